@@ -1,0 +1,122 @@
+"""The root command. Subcommands are built on demand, so that `--help` stays quick."""
+
+import os
+import sys
+from typing import Any
+
+import click
+
+from demeco import __version__
+from demeco._core.declarations import resolve
+from demeco._core.errors import DemecoError, guarded
+from demeco._core.messages import LANGUAGES, _
+from demeco._core.registry import Registry, installed
+from demeco.cli.terminal import Terminal, status_of
+
+_COMMANDS = {
+    "run": ("analysing", _("Analyse files, finding the method from each.")),
+    "menu": ("menu", _("Create, list, correct and estimate, from a menu.")),
+    "serve": ("serving", _("Open the workbench in a browser.")),
+    "methods": ("listing", _("List the methods and their models.")),
+    "example": ("listing", _("List the example files, or write them out.")),
+    "new": ("entering", _("Enter data step by step, or write a sheet to fill in.")),
+    "show": ("inspecting", _("List a dataset, or render a saved result again.")),
+    "edit": ("editing", _("Correct values in a data file.")),
+    "convert": ("inspecting", _("Write a data file in another layout.")),
+    "validate": ("inspecting", _("Check data files, and list every problem.")),
+    "simulate": ("simulating", _("Write a dataset drawn from stated true parameters.")),
+    "plan": ("simulating", _("Find the effort that a field study needs.")),
+    "schema": ("listing", _("Print the JSON Schema of a method's data, or of results.")),
+    "plugin": ("plugins", _("List, create, check and switch plugins.")),
+    "completion": ("listing", _("Print the script that completes commands in a shell.")),
+}
+
+
+class Root(click.Group):
+    def __init__(self, registry: Registry | None = None) -> None:
+        super().__init__(
+            "demeco", context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100}
+        )
+        click.version_option(__version__, "--version", message="demeco %(version)s")(self)
+        self.params.append(
+            click.Option(
+                ["--lang"], type=click.Choice(LANGUAGES), expose_value=False, help="English, français."
+            )
+        )
+        self.terminal = Terminal(_language([]), registry or installed())
+
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        # Help texts are fixed when a command is built, so the language is needed before the parsing.
+        self.terminal = Terminal(_language(args), self.terminal.registry)
+        self.help = self.terminal.say(_("Estimate the parameters of animal populations."))
+        self.epilog = self.terminal.say(_("Start with `demeco example`, or `demeco serve`."))
+        return super().parse_args(ctx, args)
+
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return [*(method.name for method in self.terminal.registry.methods()), *_COMMANDS]
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        command: click.Command
+        if cmd_name in _COMMANDS:
+            module, summary = _COMMANDS[cmd_name]
+            command = resolve(f"demeco.cli.{module}:{cmd_name}")(self.terminal)
+            command.name, command.help = (
+                cmd_name,
+                "\n\n".join(filter(None, [self.terminal.say(summary), command.help])),
+            )
+        else:
+            command = resolve("demeco.cli.analysing:method_command")(
+                self.terminal, self._method(ctx, cmd_name)
+            )
+        return command
+
+    def _method(self, ctx: click.Context, name: str) -> Any:
+        registry = self.terminal.registry
+        if name in [
+            plugin.name for plugin in registry.plugins if plugin.state != "active"
+        ] + self.list_commands(ctx):
+            return registry.method(name)
+        from difflib import get_close_matches
+
+        close = (
+            ["run " + name]
+            if os.path.isfile(name)
+            else get_close_matches(name.lower(), self.list_commands(ctx), 1)
+        )
+        hint = (
+            _("Did you mean `demeco {name}`?", name=close[0]) if close else _("`demeco --help` lists them.")
+        )
+        raise click.UsageError(
+            self.terminal.say(_("There is no method or command {name}. {hint}", name=name, hint=hint))
+        )
+
+    def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        say = self.terminal.say
+        if methods := self.terminal.registry.methods():
+            with formatter.section(say(_("Methods"))):
+                formatter.write_dl([(method.name, say(method.title)) for method in methods])
+        with formatter.section(say(_("Commands"))):
+            formatter.write_dl([(name, say(summary)) for name, (_module, summary) in _COMMANDS.items()])
+
+    def invoke(self, ctx: click.Context) -> Any:
+        try:
+            return super().invoke(ctx)
+        except (click.ClickException, click.exceptions.Exit, BrokenPipeError):
+            raise
+        except (KeyboardInterrupt, click.Abort):
+            self.terminal.tell(_("Stopped."))
+            sys.exit(130)
+        except Exception as unforeseen:
+            try:
+                with guarded("demeco"):
+                    raise unforeseen
+            except DemecoError as error:
+                self.terminal.complain(error)
+                sys.exit(status_of(error))
+
+
+def _language(args: list[str]) -> str:
+    words = [part for word in args for part in (word.split("=", 1) if word.startswith("--lang=") else [word])]
+    asked = [words[at + 1] for at, word in enumerate(words[:-1]) if word == "--lang"]
+    lang = (asked[-1] if asked else os.environ.get("DEMECO_LANG", "en")).lower()
+    return lang if lang in LANGUAGES else "en"

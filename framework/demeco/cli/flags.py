@@ -1,0 +1,93 @@
+"""From option declarations to click's flags. The values are checked by the API, not here."""
+
+from collections.abc import Callable, Iterable, Sequence
+from typing import Any
+
+import click
+
+from demeco._core.messages import LANGUAGES, _
+from demeco._core.options import READING, Option
+from demeco._core.registry import Registry, unique_options
+from demeco.cli.terminal import Terminal
+
+FORCE = Option("force", _("Replace a file that may hold data."), kind=bool)
+ALLOW_LOSS = Option("allow_loss", _("Write even if the layout cannot keep everything."), kind=bool)
+
+
+def flag(terminal: Terminal, option: Option, *short: str, scope: Sequence[str] = ()) -> click.Option:
+    """`scope` names the models or methods that take the option, when not all do."""
+    text = option.help
+    if option.default is not None:
+        text = _("{help} Default: {value}.", help=text, value=str(option.default))
+    if option.repeat:
+        text = _("{help} Repeatable.", help=text)
+    text = terminal.say(text) + (f" [{', '.join(scope)}]" if scope else "")
+    if option.kind is bool:
+        return click.Option([option.flag, *short], is_flag=True, help=text)
+    kind = click.Path(readable=False) if option.metavar in ("PATH", "FOLDER") else None
+    return click.Option(
+        [option.flag, *short],
+        type=click.Choice(option.choices, case_sensitive=False) if option.choices else kind,
+        metavar=option.metavar
+        or (None if option.choices else {int: "N", float: "X"}.get(option.kind, "TEXT")),
+        multiple=option.repeat,
+        help=text,
+    )
+
+
+def flags(terminal: Terminal, options: Iterable[Option]) -> list[click.Parameter]:
+    return [flag(terminal, option) for option in options]
+
+
+def files(*, many: bool = True, name: str = "files") -> click.Argument:
+    metavar = "FILE..." if many else name.upper()
+    return click.Argument(
+        [name], nargs=-1 if many else 1, required=True, type=click.Path(readable=False), metavar=metavar
+    )
+
+
+def method_option(registry: Registry) -> Option:
+    names = [method.name for method in registry.methods()]
+    return Option("method", _("The method, where the file does not say."), choices=names, metavar="NAME")
+
+
+def reading_options(registry: Registry, method: str | None = None) -> list[Option]:
+    names = [method] if method else [each.name for each in registry.methods()]
+    return [*READING, *unique_options(adapter for name in names for adapter in registry.adapters(name))]
+
+
+class Command(click.Command):
+    """A command whose flags are shown in titled groups. Every command takes `--lang`."""
+
+    def __init__(
+        self,
+        terminal: Terminal,
+        callback: Callable[..., Any],
+        params: Sequence[click.Parameter],
+        groups: dict[str, Sequence[click.Parameter]] | None = None,
+        *,
+        name: str | None = None,
+        help: str = "",
+    ) -> None:
+        lang = click.Option(
+            ["--lang"],
+            type=click.Choice(LANGUAGES, case_sensitive=False),
+            expose_value=False,
+            help=terminal.say(_("Language of reports and messages.")),
+        )
+        self._groups = {terminal.say(title): group for title, group in (groups or {}).items()}
+        unique = {
+            each.name: each
+            for each in reversed([*params, *(p for g in self._groups.values() for p in g), lang])
+        }
+        super().__init__(
+            name, callback=callback, params=list(reversed(unique.values())), help=terminal.say(help)
+        )
+
+    def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        grouped = [each for group in self._groups.values() for each in group]
+        groups = {"Options": [each for each in self.get_params(ctx) if each not in grouped], **self._groups}
+        for title, group in groups.items():
+            if records := [record for each in group if (record := each.get_help_record(ctx))]:
+                with formatter.section(title):
+                    formatter.write_dl(records, col_max=26)

@@ -1,0 +1,180 @@
+"""`menu`: the old programs' way of working, for people who never type flags."""
+
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import Any
+
+import click
+
+import demeco
+from demeco._core.errors import DataError, DemecoError
+from demeco._core.keeping import writable_extensions
+from demeco._core.loading import read
+from demeco._core.messages import _
+from demeco._core.options import COMMON, Option, settle
+from demeco._core.reports import result_reports
+from demeco.cli.editing import correct
+from demeco.cli.entering import enter
+from demeco.cli.flags import Command, reading_options
+from demeco.cli.inspecting import listing
+from demeco.cli.outputs import Outputs, open_file
+from demeco.cli.terminal import Terminal
+from demeco.report import Report
+
+
+def menu(terminal: Terminal) -> click.Command:
+    return Command(terminal, _Menu(terminal).run, [])
+
+
+class _Menu:
+    def __init__(self, terminal: Terminal) -> None:
+        self.terminal, self.registry = terminal, terminal.registry
+        self.path, self.method = "", ""
+        self.reading: dict[str, Any] = {}
+
+    def run(self) -> None:
+        actions: list[tuple[str, Callable[[], None] | None]] = [
+            (_("Create a data file"), self.create),
+            (_("List a file"), self.show),
+            (_("Correct a file"), self.correct),
+            (_("Estimate the parameters"), self.estimate),
+            (_("Quit"), None),
+            ("English / Français", self.switch_language),
+        ]
+        try:
+            while action := actions[self.choose("demeco", [title for title, _action in actions])][1]:
+                try:
+                    action()
+                except DemecoError as error:
+                    self.terminal.complain(error)
+        except EOFError:
+            return
+
+    def choose(self, title: str, items: Sequence[str], *, default: bool = False) -> int:
+        self.terminal.print()
+        self.terminal.print(title)
+        for number, item in enumerate(items, 1):
+            self.terminal.print(_("  {n}  {item}", n=number, item=item))
+        while True:
+            answer = self.terminal.ask(_("Your choice [1]") if default else _("Your choice")) or "1" * default
+            if answer in map(str, range(1, len(items) + 1)):
+                return int(answer) - 1
+            self.terminal.print(_("Type a number from 1 to {n}.", n=len(items)))
+
+    def switch_language(self) -> None:
+        self.terminal.lang = "fr" if self.terminal.lang == "en" else "en"
+
+    def choose_method(self) -> str:
+        methods = self.registry.methods()
+        return methods[self.choose(_("Which method?"), [method.title for method in methods])].name
+
+    def ask_path(self, question: str) -> str:
+        return self.terminal.ask(question).strip("\"'")  # a file dragged onto the window comes quoted
+
+    def choose_file(self) -> None:
+        question = (
+            _("{question} [{default}]", question=_("Data file"), default=self.path)
+            if self.path
+            else _("Data file")
+        )
+        path = self.ask_path(question) or self.path
+        if path == self.path and path:
+            return
+        file, method, reading = open_file(path), None, {}
+        while True:
+            try:
+                dataset = read(file, method, self.registry, reading, strict=False)
+                break
+            except DataError as error:
+                # The remedy that a message gives as a flag is asked for as a question.
+                wanted = [each for each in reading_options(self.registry, method) if each.flag in str(error)]
+                if method is None:
+                    method = self.choose_method()
+                    continue
+                self.terminal.complain(error)
+                if not (answers := self.ask_options(wanted)):
+                    raise DataError(_("The file was not opened.")) from None
+                reading |= answers
+        self.path, self.method, self.reading = path, dataset.origin.method or "", reading
+
+    def ask_options(self, options: Sequence[Option]) -> dict[str, Any]:
+        answers: dict[str, Any] = {}
+        for option in options:
+            hint = ["y", "n"] if option.kind is bool else list(option.choices) or option.metavar
+            question = (
+                _("{question} ({choices})", question=option.help, choices=hint) if hint else option.help
+            )
+            given: list[str] = []
+            while text := self.terminal.ask(question):
+                try:
+                    settle([option], {option.name: text}, "")
+                except DemecoError as error:
+                    self.terminal.complain(error)
+                    continue
+                given.append(text)
+                if not option.repeat:
+                    break
+            answers |= {option.name: given if option.repeat else given[0]} if given else {}
+        return answers
+
+    def create(self) -> None:
+        method = self.choose_method()
+        known = writable_extensions(method, self.registry)
+        path = Path(self.ask_path(_("Name of the new file ({known})", known=known)) or "data")
+        path = path if path.suffix else path.with_name(path.name + ".json")
+        if not path.exists() or self.terminal.confirm(_("{path} exists. Replace it?", path=path)):
+            enter(self.terminal, self.registry.method(method), path, overwrite=path.exists())
+            self.path, self.method, self.reading = str(path), method, {}
+
+    def show(self) -> None:
+        self.choose_file()
+        self.present(listing(self.terminal, self.method, self.reading, self.path))
+
+    def correct(self) -> None:
+        self.choose_file()
+        output = None
+        if Path(self.path).suffix.lower() not in {*writable_extensions(self.method, self.registry)} - {
+            ".xlsx"
+        }:
+            output = self.ask_path(
+                _("Name of the new file ({known})", known=writable_extensions(self.method, self.registry))
+            )
+        correct(self.terminal, self.path, method=self.method, output=output, **self.reading)
+        if output and Path(output).exists():
+            self.path, self.reading = output, {}
+
+    def estimate(self) -> None:
+        self.choose_file()
+        dataset = demeco.load(self.path, self.method, registry=self.registry, **self.reading)
+        models = self.registry.estimators(self.method)
+        model = models[
+            self.choose(_("Which model?"), [each.title for each in models], default=True) if models[1:] else 0
+        ]
+        options = {}
+        if self.terminal.confirm(_("Set options?")):
+            self.terminal.print(_("Press Enter to keep an option as it is."))
+            common = [
+                each
+                for each in COMMON
+                if each.name in ("level", "as_published") + ("bootstrap",) * model.bootstrap
+            ]
+            options = self.ask_options([*model.options, *common])
+        with self.terminal.progress() as progress:
+            result = demeco.analyse(dataset, model.name, progress=progress, registry=self.registry, **options)
+        self.present(result_reports([result], self.terminal.lang))
+
+    def present(self, reports: list[Report]) -> None:
+        Outputs(self.terminal, {}).emit(reports)
+        choices = [_("Back to the menu"), _("Save the report"), _("Print the report")]
+        while choice := self.choose(_("What next?"), choices, default=True):
+            try:
+                if choice == 1:
+                    default = Path(self.path).with_suffix(".html")
+                    path = self.ask_path(
+                        _("{question} [{default}]", question=_("Name of the report"), default=default)
+                    )
+                    Outputs(self.terminal, {"output": [path or default]}, [self.path]).emit(reports)
+                else:
+                    Outputs(self.terminal, {"print": True}).emit(reports)
+            except DemecoError as error:
+                self.terminal.complain(error)

@@ -1,0 +1,137 @@
+"""Where reports go: standard output, files, the printer."""
+
+import os
+import sys
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import Any
+
+import attrs
+import click
+
+from demeco._core.errors import DemecoError, OutputError
+from demeco._core.messages import _
+from demeco._core.options import Option
+from demeco.cli.flags import FORCE, flag
+from demeco.cli.terminal import Terminal, status_of
+from demeco.reading._files import Input, open_input
+from demeco.report import Report, Style
+
+
+def output_flags(terminal: Terminal, method: str | None = None) -> list[click.Parameter]:
+    formats = terminal.registry.formats(method)
+    known = [each.extensions[0] for each in formats if each.extensions]
+    target = Option(
+        "output",
+        _("Write a file; its extension gives the format: {known}.", known=known),
+        repeat=True,
+        metavar="PATH",
+    )
+    return [
+        flag(
+            terminal,
+            Option("format", _("Format on standard output."), choices=[each.name for each in formats]),
+        ),
+        flag(terminal, target, "-o"),
+        flag(terminal, Option("print", _("Send the report to the system's printer."), kind=bool)),
+        flag(terminal, Option("ascii", _("Use only ASCII in text and printer output."), kind=bool)),
+        flag(terminal, FORCE),
+    ]
+
+
+class Outputs:
+    """Takes its flags out of `options`, and checks the targets before any work is done."""
+
+    def __init__(
+        self,
+        terminal: Terminal,
+        options: dict[str, Any],
+        inputs: Sequence[str] = (),
+        method: str | None = None,
+    ) -> None:
+        from demeco._core.output import check_target
+
+        self._terminal, self._batch = terminal, len(inputs) > 1
+        self._format, self._print, self._ascii = (
+            options.pop(name, None) for name in ("format", "print", "ascii")
+        )
+        force = options.pop("force", False)
+        self._targets = {
+            Path(path): check_target(Path(path), inputs, terminal.registry, method, overwrite=force)
+            for path in options.pop("output", ())
+        }
+        if not (self._format or self._targets or self._print):
+            self._format = "text"
+
+    def emit(self, reports: Sequence[Report]) -> None:
+        from demeco._core.output import draw, write_report
+
+        terminal, registry = self._terminal, self._terminal.registry
+        if self._format:
+            style = attrs.evolve(terminal.style(ascii=bool(self._ascii)), batch=self._batch)
+            terminal.write(draw(reports, self._format, style, registry))
+        if self._format in (None, "csv"):  # the reader has not seen the warnings
+            for result in (report.result for report in reports if report.result):
+                for warning in result.warnings:
+                    place = _("{file}: {message}", file=result.dataset.origin.path, message=warning.message)
+                    terminal.tell(_("Warning: {message}", message=place if self._batch else warning.message))
+        style = Style(encoding="ascii" if self._ascii else "utf-8", batch=self._batch)
+        for path, format in self._targets.items():
+            write_report(reports, path, format, style, registry)
+            terminal.tell(_("Wrote {path}", path=path))
+        if self._print:
+            spool(draw(reports, "printer", style, registry))
+            terminal.tell(_("Sent to the printer."))
+
+
+def open_file(path: str) -> Input:
+    return open_input(sys.stdin.buffer if path == "-" else path, path)
+
+
+def each_file(terminal: Terminal, paths: Sequence[str], work: Callable[[str], Any]) -> tuple[list[Any], int]:
+    """Do the work on every file: a bad one is reported, and the others are finished. Also the exit status."""
+    done, status = [], 0
+    for path in paths:
+        try:
+            done.append(work(path))
+        except DemecoError as error:
+            if error.file is None:
+                raise  # the fault is in the call, and would be the same for every file
+            terminal.complain(error)
+            status = max(status, status_of(error))
+    return done, status
+
+
+def spool(text: str) -> None:
+    import shutil
+    import subprocess
+    import tempfile
+
+    program = shutil.which("notepad") if os.name == "nt" else shutil.which("lp") or shutil.which("lpr")
+    if program is None:
+        raise OutputError(
+            _(
+                "This system has no print spooler (lp or lpr). Write a file with -o report.prn, and print that."
+            )
+        )
+    try:
+        if os.name == "nt":
+            with tempfile.TemporaryDirectory() as folder:
+                Path(folder, "demeco.txt").write_text(text, encoding="utf-8-sig")
+                run = subprocess.run(
+                    [program, "/p", str(Path(folder, "demeco.txt"))], capture_output=True, timeout=120
+                )
+        else:
+            run = subprocess.run([program], input=text.encode(), capture_output=True, timeout=120)
+        failure = (
+            (run.stderr.decode(errors="replace").strip() or str(run.returncode)) if run.returncode else None
+        )
+    except (OSError, subprocess.TimeoutExpired) as error:
+        failure = str(error)
+    if failure:
+        raise OutputError(
+            _(
+                "The spooler refused the report ({reason}). Write a file with -o report.prn, and print that.",
+                reason=failure,
+            )
+        )

@@ -1,0 +1,138 @@
+"""Talking to the user, in their language and within their code page."""
+
+import codecs
+import os
+import sys
+import time
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from typing import TYPE_CHECKING, Any, TextIO
+
+from demeco._core.errors import DemecoError, OptionError, OutputError
+from demeco._core.messages import _, translate, visible
+from demeco._core.registry import Registry
+from demeco.renderers.charset import fit
+
+if TYPE_CHECKING:
+    from demeco._core.context import Progress
+    from demeco.report import Block, Style
+
+
+def status_of(error: DemecoError) -> int:
+    return 2 if isinstance(error, OptionError) else 1
+
+
+def _encoding(stream: TextIO) -> str:
+    return codecs.lookup(getattr(stream, "encoding", None) or "utf-8").name
+
+
+class Terminal:
+    def __init__(self, lang: str, registry: Registry) -> None:
+        self.lang, self.registry = lang, registry
+
+    def say(self, text: str) -> str:
+        return fit(visible(translate(text, self.lang)), _encoding(sys.stdout))
+
+    def write(self, text: str) -> None:
+        """To standard output, as it stands."""
+        try:
+            sys.stdout.write(fit(text, _encoding(sys.stdout)))
+            sys.stdout.flush()
+        except BrokenPipeError:
+            raise
+        except OSError as error:
+            sys.stdout = open(os.devnull, "w")  # noqa: SIM115  Python would fail again, flushing it at exit
+            raise OutputError(
+                _("The output could not be written ({reason}).", reason=error.strerror)
+            ) from error
+
+    def print(self, text: str = "") -> None:
+        self.write(self.say(text) + "\n")
+
+    def tell(self, text: str) -> None:
+        """To standard error, which leaves standard output to the result."""
+        print(fit(visible(translate(text, self.lang)), _encoding(sys.stderr)), file=sys.stderr)
+
+    def complain(self, error: DemecoError) -> None:
+        if os.environ.get("DEMECO_DEBUG"):
+            import traceback
+
+            traceback.print_exception(error)
+        for line in error.lines(self.lang):
+            self.tell(_("Error: {message}", message=line))
+
+    def style(self, *, ascii: bool = False) -> "Style":
+        from shutil import get_terminal_size
+
+        from demeco.report import Style
+
+        live = sys.stdout.isatty()
+        understands_codes = (
+            os.environ.get("WT_SESSION") if os.name == "nt" else os.environ.get("TERM") != "dumb"
+        )
+        return Style(
+            width=get_terminal_size().columns - 1
+            if live
+            else get_terminal_size((100, 24)).columns
+            if "COLUMNS" in os.environ
+            else 100,
+            encoding="ascii" if ascii else _encoding(sys.stdout),
+            colour=bool(live and understands_codes and not os.environ.get("NO_COLOR")),
+        )
+
+    def draw(self, blocks: Iterable["Block"]) -> None:
+        from demeco._core.wording import localise
+        from demeco.renderers.columns import Sheet
+
+        style = self.style()
+        pieces = Sheet(max(style.width, 30), style.encoding, self.lang, paper=False).blocks(
+            localise(blocks, self.lang)
+        )
+        self.write("\n\n".join("\n".join([*piece.head, *piece.lines]) for piece in pieces) + "\n")
+
+    def ask(self, question: str) -> str:
+        """Raises `EOFError` when the input ends."""
+        self.write(self.say(_("{question}: ", question=question)))
+        answer = sys.stdin.readline()
+        if not answer:
+            self.print()
+            raise EOFError
+        if not sys.stdin.isatty():
+            self.print(answer.strip())
+        return answer.strip()
+
+    def confirm(self, question: str) -> bool:
+        return self.ask(_("{question} (y/n)", question=question)).lower() in ("y", "yes", "o", "oui")
+
+    @contextmanager
+    def progress(self) -> Iterator["Progress | None"]:
+        """A bar on a terminal, once the work has lasted long enough to need one."""
+        if not sys.stderr.isatty():
+            yield None
+            return
+        start = time.monotonic()
+        bars: list[Any] = []
+
+        def step(label: str, done: int, total: int) -> None:
+            if not bars and time.monotonic() - start > 0.5:
+                from rich import progress
+                from rich.console import Console
+
+                columns = (progress.TextColumn("{task.description}", markup=False), progress.BarColumn())
+                bar = progress.Progress(
+                    *columns,
+                    progress.TaskProgressColumn(),
+                    progress.TimeRemainingColumn(),
+                    console=Console(stderr=True),
+                    transient=True,
+                )
+                bar.start()
+                bars.extend([bar, bar.add_task("")])
+            if bars:
+                bars[0].update(bars[1], description=self.say(label), completed=done, total=total)
+
+        try:
+            yield step
+        finally:
+            if bars:
+                bars[0].stop()

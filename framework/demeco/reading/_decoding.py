@@ -1,0 +1,81 @@
+"""From bytes to text."""
+
+import codecs
+import re
+
+from demeco._core.errors import DataError, OptionError, Problem
+from demeco._core.messages import _
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_WESTERN = ("cp1252", "cp850", "cp437", "mac_roman")
+_FRENCH = frozenset("éèêàçôîûùâëïœÉ°µ\u00a0’«»∞")
+_OTHER_WESTERN = frozenset("äöüßñáíóúãõåøæÈÀÇÊÎÄÖÜ²±–—“”€")
+
+
+def decode(data: bytes, chosen: str | None) -> tuple[str, str | None]:
+    """The text with plain line ends, and a note when the encoding was not simply UTF-8."""
+    marked = next((name for mark, name in _MARKS if data.startswith(mark)), None)
+    encoding = chosen or marked or _wide(data) or _narrow(data)
+    try:
+        text = data.decode(encoding)
+    except LookupError as error:
+        raise OptionError(
+            _("There is no encoding {name}. Try utf-8, cp1252 or cp850.", name=encoding)
+        ) from error
+    except UnicodeError as error:
+        row = data.count(b"\n", 0, getattr(error, "start", 0)) + 1
+        message = _("The text is not valid {name}. Name its encoding with --encoding.", name=encoding)
+        raise DataError(Problem(message, row)) from error
+    text = text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
+    sample = text[:4096].rstrip("\x00\x1a \n")
+    if len(re.findall("[\x00-\x08\x0e-\x19]", sample)) > max(4, len(sample) // 20):
+        raise DataError(_("This is neither text nor a workbook. Save the data as CSV or xlsx."))
+    text, _end, rest = text.replace("\x00", "").partition("\x1a")
+    note = None
+    if rest.strip("\x1a \t\n"):
+        message = _("Text follows the end-of-file mark (Ctrl-Z). Remove the mark, or the text.")
+        raise DataError(Problem(message, text.count("\n") + 1))
+    if encoding not in ("utf-8", "utf-8-sig"):
+        note = _("Encoding: {name}.", name=encoding)
+        if not (chosen or encoding.startswith("utf")):
+            note = _("Encoding taken to be {name}; if accents look wrong, use --encoding.", name=encoding)
+    return text, note
+
+
+def _wide(data: bytes) -> str | None:
+    start = data[:2000]
+    for name, zeros in (("utf-16-le", start[1::2]), ("utf-16-be", start[0::2])):
+        if len(zeros) > 1 and zeros.count(0) > 0.7 * len(zeros) and start.count(0) < 0.6 * len(start):
+            return name
+    return None
+
+
+def _narrow(data: bytes) -> str:
+    try:
+        data.decode("utf-8")
+    except UnicodeDecodeError:
+        pass
+    else:
+        return "utf-8"
+    # A data file has too few accents for statistics on language: ask which code page makes them plausible.
+    high = bytes(byte for byte in data[:200_000] if byte > 127)
+
+    def plausibility(name: str) -> float:
+        try:
+            data.decode(name)
+        except UnicodeDecodeError:
+            return -1
+        return sum((letter in _FRENCH) + 0.6 * (letter in _OTHER_WESTERN) for letter in high.decode(name))
+
+    if re.search(rb"[\x80-\xff]{4}", data[:200_000]):  # whole words of them: another alphabet
+        from charset_normalizer import from_bytes
+
+        if found := from_bytes(data).best():
+            return found.encoding
+    return max(_WESTERN, key=plausibility)

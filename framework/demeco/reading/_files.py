@@ -1,0 +1,85 @@
+"""Getting the bytes of an input, within limits."""
+
+import os
+from pathlib import PureWindowsPath
+from typing import Any
+
+from attrs import frozen
+
+from demeco._core.errors import DataError, OptionError, guarded
+from demeco._core.messages import _
+
+MAX_FILE_MB = 200
+MAX_UNPACKED_MB = 500
+MAX_CELLS = 50_000_000
+MAX_COLUMNS = 5_000
+
+TABLE_EXTENSIONS = frozenset({".csv", ".tsv", ".txt", ".dat", ".tab", ".xlsx", ".xlsm", ".xls", ".ods"})
+
+
+@frozen
+class Input:
+    """`frame` says that the bytes are a DataFrame's own CSV, whose conventions are known."""
+
+    data: bytes
+    path: str | None
+    frame: bool = False
+
+    @property
+    def extension(self) -> str:
+        return PureWindowsPath(self.path or "").suffix.lower()
+
+
+def open_input(source: Any, name: str | None) -> Input:
+    limit = MAX_FILE_MB * 2**20
+    if hasattr(source, "to_csv") and hasattr(source, "columns"):
+        named_index = any(level is not None for level in source.index.names)
+        text = source.replace({True: 1, False: 0}) if (source.dtypes == "bool").any() else source
+        return Input(text.to_csv(index=named_index).encode(), name, frame=True)
+    if isinstance(source, str | os.PathLike):
+        name = name or os.fspath(source)
+    elif not (isinstance(source, bytes) or hasattr(source, "read")):
+        raise OptionError(
+            _("Give a path, bytes, an open file or a DataFrame, not a {kind}.", kind=type(source).__name__)
+        )
+    with guarded("demeco", name):
+        data = _read(source, limit + 1)
+        if len(data) > limit:
+            raise DataError(
+                _("The file is larger than the limit of {limit} MB. Split it.", limit=MAX_FILE_MB)
+            )
+    return Input(data, name)
+
+
+def _read(source: Any, most: int) -> bytes:
+    if isinstance(source, bytes):
+        return source
+    try:
+        if hasattr(source, "read"):
+            data = source.read(most)
+            return data.encode() if isinstance(data, str) else bytes(data)
+        with open(source, "rb") as file:
+            return file.read(most)
+    except FileNotFoundError as error:
+        raise DataError(_("There is no such file. Check its name and its folder.")) from error
+    except (OSError, ValueError) as error:
+        if isinstance(source, str | os.PathLike) and os.path.isdir(source):
+            raise DataError(_("This is a folder. Name a file in it.")) from error
+        reason = getattr(error, "strerror", None) or error
+        raise DataError(
+            _("The file cannot be read ({reason}). Is it open in another program?", reason=reason)
+        ) from error
+
+
+def check_size(rows: int, columns: int) -> None:
+    if columns > MAX_COLUMNS or rows * columns > MAX_CELLS:
+        raise DataError(
+            _(
+                "The table has {rows} rows and {columns} columns; the limits are {max_columns} columns and "
+                "{max_cells} cells. Remove stray cells, or split the file.",
+                rows=rows,
+                columns=columns,
+                max_columns=MAX_COLUMNS,
+                max_cells=MAX_CELLS,
+            )
+        )

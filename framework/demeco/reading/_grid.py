@@ -1,0 +1,180 @@
+"""From text to rows of cells: finding the separator."""
+
+import csv
+import re
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import pairwise
+
+from attrs import field, frozen
+
+from demeco._core.dataset import Caution
+from demeco._core.errors import DataError, Problem
+from demeco._core.messages import _
+from demeco.reading._dates import is_date
+from demeco.reading._files import check_size
+from demeco.reading._numbers import is_number
+from demeco.reading._words import is_unit
+
+Row = tuple[str, ...]
+
+_SEPARATORS = {"comma": ",", "semicolon": ";", "tab": "\t", "space": " "}
+_NAMES = {",": _("commas"), ";": _("semicolons"), "\t": _("tabs"), " ": _("spaces"), "|": _("vertical bars")}
+_QUOTED = re.compile(r'"[^"]*"')
+_NOT_DATA = re.compile(r"```\w*|[-=_+|: ]{4,}")  # a code fence, or a ruled line
+
+
+@frozen
+class Grid:
+    """The rows that are not empty, without empty cells at their end, and their numbers in the file.
+
+    `separator` is `None` for a workbook, and empty for a single column.
+    """
+
+    rows: list[Row]
+    lines: list[int]
+    separator: str | None
+    notes: list[str] = field(factory=list)
+    warnings: list[Caution] = field(factory=list)
+
+
+def clean(cell: str) -> str:
+    cell = cell.strip()
+    if not cell.isascii():
+        cell = re.sub("[\u200b\ufeff]", "", cell.replace("\u00a0", " ")).strip()
+    if cell[:1] == "'" and cell[1:2] in tuple("=+-@'"):
+        return cell[1:]  # the guard against formulas that spreadsheets, and we, write
+    return cell[2:-1] if cell.startswith('="') and cell.endswith('"') else cell
+
+
+def collect(numbered: Iterable[tuple[int, Sequence[str]]]) -> tuple[list[Row], list[int]]:
+    rows, lines, widest = [], [], 0
+    known: dict[Row, Row] = {}  # long files repeat their rows: clean each once, and keep it once
+    cells: dict[str, str] = {}
+    for line, raw in numbered:
+        key = tuple(raw)
+        row = known.get(key)
+        if row is None:
+            cleaned = [cells[cell] if cell in cells else cells.setdefault(cell, clean(cell)) for cell in key]
+            while cleaned and not cleaned[-1]:
+                cleaned.pop()
+            row = () if len(cleaned) == 1 and _NOT_DATA.fullmatch(cleaned[0]) else tuple(cleaned)
+            if len(known) < 50_000:
+                known[key] = row
+            if len(row) > widest:
+                widest = len(row)
+                check_size(len(rows), widest)
+        if row:
+            rows.append(row)
+            lines.append(line)
+    check_size(len(rows), widest)
+    return rows, lines
+
+
+def split_text(text: str, chosen: str | None) -> Grid:
+    separator = _SEPARATORS.get(chosen or "")
+    if declared := re.match(r'"?sep=(.)"?[^\w\n]*\n', text, re.IGNORECASE):
+        separator, text = separator or declared[1], text[declared.end() - 1 :]
+    if separator is None:
+        sample = [line.strip(" ") for line in text[:200_000].split("\n")[:400]]
+        separator = _find_separator([line for line in sample if line.strip() and line[0] not in "#`"])
+    if separator == " ":
+        rows, lines = collect(_spaced(text.split("\n")))
+    else:
+        rows, lines = collect(_delimited(text, separator))
+    notes = [_("Cells are separated by {name}.", name=_NAMES.get(separator, separator))] if separator else []
+    return Grid(rows, lines, separator, notes)
+
+
+def _find_separator(lines: list[str]) -> str:
+    lines = [_QUOTED.sub("q", line) for line in lines]
+    lower = lines[len(lines) // 2 :]  # titles and export details are at the top
+
+    def common(mark: str) -> bool:
+        return 2 * sum(mark in line for line in lower) >= max(len(lower), 1)
+
+    for mark in "\t;|":
+        if common(mark):
+            return mark
+    spaced = [line.split() for line in lower]
+    by_spaces = sum(len(words) > 1 for words in spaced) * 2 >= max(len(lower), 1)
+    if not common(","):
+        # Only the header may have separators, when rows stop at their last value.
+        marks = [mark for mark in "\t;" if any(mark in line for line in lines)]
+        return " " if by_spaces and not all(map(is_date, lower)) else marks[0] if marks else ""
+    numeric = [all(is_number(word) or is_date(word) for word in line.split()) for line in lines]
+    header = next((line for line, data in zip(lines, numeric[1:], strict=False) if data), "")
+    header = "" if numeric[0] else header
+    if "," in header or 2 * sum(numeric[len(lines) // 2 :]) < len(lower):
+        return ","
+    if by_spaces:
+        return " "
+    return (
+        ""
+        if _decimal_commas([line for line, data in zip(lines, numeric, strict=True) if data], header)
+        else ","
+    )
+
+
+def _decimal_commas(lines: list[str], header: str) -> bool:
+    """Whether lines such as `10,5` are one number each, rather than two."""
+    parts = [line.split(",") for line in lines]
+    if any(len(each) > 2 for each in parts) or not all(each[0].isdecimal() for each in parts):
+        return False
+    firsts = [each[0] for each in parts]
+    if (
+        len({len(first) for first in firsts}) == 1
+        and len(firsts[0]) >= 3
+        and set("".join(firsts)) <= set("01")
+    ):
+        return False  # capture histories and their frequencies
+    if header and all(len(each[-1]) <= 2 for each in parts if len(each) == 2):
+        return True
+    return any(len(each) == 1 for each in parts) or not all(float(a) < float(b) for a, b in pairwise(firsts))
+
+
+def _delimited(text: str, separator: str) -> Iterator[tuple[int, Sequence[str]]]:
+    lines = text.split("\n")
+    if '"' not in text:
+        yield from enumerate((line.split(separator or "\n") for line in lines), 1)
+        return
+    reader = csv.reader((line + "\n" for line in lines), delimiter=separator or "\t", skipinitialspace=True)
+    start = 1
+    try:
+        for row in reader:
+            if reader.line_num - start > 20 or (
+                reader.line_num == len(lines) > start and text.count('"') % 2
+            ):
+                raise csv.Error
+            yield start, [" ".join(cell.split("\n")) for cell in row]
+            start = reader.line_num + 1
+    except csv.Error as error:
+        raise DataError(
+            Problem(_("A quotation mark is not closed. Close it or remove it."), start)
+        ) from error
+
+
+def _spaced(lines: list[str]) -> Iterator[tuple[int, Sequence[str]]]:
+    def words(line: str) -> list[str]:
+        return [word.strip('"') for word in re.findall(r'"[^"]*"|[^ \t]+', line)]
+
+    filled = [line for line in lines[-200:] if line.strip()]
+    width = max((len(words(line)) for line in filled[len(filled) // 2 :]), default=0)
+    for number, line in enumerate(lines, 1):
+        row = words(line)
+        if len(row) != width and row and not is_number(row[0]) and not is_date(row[0]):
+            row = _regroup(line, row, width)
+        yield number, row
+
+
+def _regroup(line: str, words: list[str], width: int) -> list[str]:
+    """A line of words with too many of them is a header such as `day stage 1 stage 2`, or a title."""
+    joined: list[str] = []
+    for word in words:
+        if joined and (word.isdecimal() or (word[:1] in ("(", "[") and is_unit(word))):
+            joined[-1] += " " + word
+        else:
+            joined.append(word)
+    for row in (re.split(r"\s{2,}", line.strip()), joined):
+        if len(row) == width:
+            return row
+    return words if any(map(is_number, words[-1:])) and len(words) < width else [line]

@@ -1,0 +1,70 @@
+"""Numbers as people write them: either decimal mark, thousands grouped by spaces or by the other mark."""
+
+import math
+import re
+import unicodedata
+from collections.abc import Iterable
+
+from demeco._core.messages import _
+
+_EXPONENT = r"(?:[eEdD][-+]?\d+)?"
+_PLAIN = re.compile(rf"[-+]?(?:\d+[.,]?\d*|[.,]\d+){_EXPONENT}")
+_SPACED = re.compile(r"[-+]?\d{1,3}(?:[ '’]\d{3})+(?:[.,]\d+)?")
+_GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}([.,])\d{3}(?:\1\d{3})*(?:(?!\1)[.,]\d+)?")
+_EITHER = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
+
+
+def tidy(text: str) -> str:
+    if not text.isascii():
+        text = unicodedata.normalize("NFKC", text).replace("−", "-").replace("–", "-")
+    return text.strip()
+
+
+def is_number(text: str) -> bool:
+    text = tidy(text)
+    return len(text) < 5000 and bool(
+        _PLAIN.fullmatch(text) or _SPACED.fullmatch(text) or _GROUPED.fullmatch(text)
+    )
+
+
+def is_ambiguous(text: str) -> bool:
+    """`1,234` is a thousand and more, or one and a bit."""
+    return _EITHER.fullmatch(text) is not None
+
+
+def decimal_marks(cells: Iterable[str]) -> set[str]:
+    """The marks that these cells prove to be decimal."""
+    marks = set()
+    for cell in cells:
+        if "," in cell or "." in cell:
+            for text in re.split(r"(?<=\d)\s*-\s*(?=\d)", tidy(cell)):
+                if is_number(text) and not is_ambiguous(text) and (mark := _decimal_mark(text)):
+                    marks.add(mark)
+    return marks
+
+
+def _decimal_mark(text: str) -> str | None:
+    if grouped := _GROUPED.fullmatch(text):
+        return "." if grouped[1] == "," else ","
+    return next((mark for mark in ".," if mark in text), None)
+
+
+def parse_number(cell: str, decimal: str | None) -> float:
+    """Raise `ValueError` with the remedy. `decimal` is the table's mark, or `None` where it is open."""
+    text = tidy(cell)
+    if not is_number(text):
+        raise ValueError(_("“{value}” is not a number. Correct it.", value=cell[:40]))
+    if not is_ambiguous(text):
+        decimal = _decimal_mark(text)
+    elif decimal is None:
+        raise ValueError(
+            _(
+                "“{value}” may have a decimal mark or a thousands mark. Say which with --decimal point or --decimal comma.",
+                value=cell,
+            )
+        )
+    kept = "".join(letter for letter in text if letter == decimal or letter not in ".,'’ ")
+    number = float(kept.replace(",", ".").lower().replace("d", "e"))
+    if not math.isfinite(number) or abs(number) > 1e100:
+        raise ValueError(_("“{value}” is too large to be data. Correct it.", value=cell[:40]))
+    return number

@@ -1,0 +1,201 @@
+"""From a workbook to rows of cells."""
+
+import datetime
+import io
+import posixpath
+import re
+import zipfile
+from collections.abc import Callable
+from typing import Any
+
+from demeco._core.dataset import Caution
+from demeco._core.errors import DataError, DemecoError
+from demeco._core.messages import _
+from demeco.reading._files import MAX_UNPACKED_MB, check_size
+from demeco.reading._grid import Grid, collect
+from demeco.reading._numbers import is_ambiguous
+
+_Sheets = dict[str, tuple[bool, Callable[[], list[list[Any]]]]]
+"""By name: whether the sheet is visible, and how to get its cells."""
+
+_CELL = re.compile(rb"<(?:\w+:)?c ([^>]*?)(?<!/)>(.*?)</(?:\w+:)?c>", re.DOTALL)
+_PLACE = re.compile(rb'\br="([A-Z]{1,3})(\d{1,7})"')
+
+
+def read_workbook(data: bytes, chosen: str | None) -> Grid:
+    try:
+        sheets = _zipped(data) if data.startswith(b"PK") else _xls(data)
+        names = [_named(list(sheets), chosen)] if chosen else [name for name in sheets if sheets[name][0]]
+        grids = {
+            name: collect(enumerate(([*map(_text, row)] for row in sheets[name][1]()), 1)) for name in names
+        }
+    except (DemecoError, KeyboardInterrupt):
+        raise
+    except BaseException as error:  # the reader is native code, and its panics are not Exceptions
+        raise DataError(
+            _("The workbook is damaged, cut off or protected by a password. Save it again as xlsx or CSV.")
+        ) from error
+    weight = {
+        name: sum(cell[-1:].isdigit() for row in rows[:200] for cell in row)
+        for name, (rows, _n) in grids.items()
+    }
+    with_data = [name for name in names if weight[name] >= min(4, max(weight.values()))]
+    if not with_data:
+        return Grid([], [], None)
+    name, *others = with_data
+    grid = Grid(*grids[name], None, [_("Sheet: {name}.", name=name)])
+    if others:
+        message = _(
+            "Only the sheet {name} was read. To read another ({others}), use --sheet.",
+            name=name,
+            others=others,
+        )
+        grid.warnings.append(Caution("other_sheets", message))
+    return grid
+
+
+def _named(names: list[str], chosen: str) -> str:
+    for name in names:
+        if name.strip().casefold() == chosen.casefold():
+            return name
+    if chosen in map(str, range(1, len(names) + 1)):
+        return names[int(chosen) - 1]
+    raise DataError(_("There is no sheet {name}. The sheets are: {known}.", name=chosen, known=names))
+
+
+def _text(value: Any) -> str:
+    if isinstance(value, bool):
+        return str(int(value))
+    if isinstance(value, float):
+        text = f"{value:.15g}"  # what the spreadsheet shows: it holds no more digits
+        return text + "0" if is_ambiguous(text) else text
+    if isinstance(value, datetime.datetime):
+        return (
+            value.date().isoformat() if value.time() == datetime.time() else value.isoformat(" ", "seconds")
+        )
+    return " ".join(str(value).split("\n"))
+
+
+def _xls(data: bytes) -> _Sheets:
+    import xlrd  # calamine would give error cells as empty ones, which some tables take for zeros
+
+    book = xlrd.open_workbook(file_contents=data, logfile=io.StringIO())
+
+    def value(cell: Any) -> Any:
+        if cell.ctype == xlrd.XL_CELL_DATE:
+            return xlrd.xldate_as_datetime(cell.value, book.datemode)
+        return (
+            xlrd.error_text_from_code.get(cell.value, "#") if cell.ctype == xlrd.XL_CELL_ERROR else cell.value
+        )
+
+    def cells(sheet: Any) -> Callable[[], list[list[Any]]]:
+        return lambda: [[value(cell) for cell in row] for row in sheet.get_rows()]
+
+    return {sheet.name: (not sheet.visibility, cells(sheet)) for sheet in book.sheets()}
+
+
+def _zipped(data: bytes) -> _Sheets:
+    from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
+
+    archive = zipfile.ZipFile(io.BytesIO(data))
+    if sum(member.file_size for member in archive.infolist()) > MAX_UNPACKED_MB * 2**20:
+        raise DataError(
+            _(
+                "Unpacked, the workbook is over the limit of {limit} MB. Save the sheet as CSV.",
+                limit=MAX_UNPACKED_MB,
+            )
+        )
+    if archive.testzip() is not None:  # also proves that the stated sizes are true
+        raise zipfile.BadZipFile
+    is_ods = "content.xml" in archive.namelist()
+    parts = {} if is_ods else _xlsx_parts(archive)
+    book = CalamineWorkbook.from_filelike(io.BytesIO(_ods_with_errors(archive) or data if is_ods else data))
+
+    def cells(name: str) -> Callable[[], list[list[Any]]]:
+        def get() -> list[list[Any]]:
+            faults = {} if is_ods else _xlsx_faults(archive.read(parts[name]))
+            rows: list[list[Any]] = book.get_sheet_by_name(name).to_python(skip_empty_area=False)
+            for (row, column), text in faults.items():
+                rows += [[] for _row in range(row + 1 - len(rows))]
+                rows[row] += [""] * (column + 1 - len(rows[row]))
+                rows[row][column] = text
+            return rows
+
+        return get
+
+    return {
+        sheet.name: (sheet.visible == SheetVisibleEnum.Visible, cells(sheet.name))
+        for sheet in book.sheets_metadata
+        if sheet.typ == SheetTypeEnum.WorkSheet
+    }
+
+
+def _xlsx_parts(archive: zipfile.ZipFile) -> dict[str, str]:
+    """The member of the archive that holds each sheet."""
+    from xml.etree.ElementTree import fromstring
+
+    targets = {
+        each.get("Id"): each.get("Target", "")
+        for each in fromstring(archive.read("xl/_rels/workbook.xml.rels"))
+    }
+    return {
+        sheet.get("name", ""): posixpath.normpath(posixpath.join("/xl", targets[value])).lstrip("/")
+        for sheet in fromstring(archive.read("xl/workbook.xml")).iterfind(".//{*}sheet")
+        for key, value in sheet.attrib.items()
+        if key.endswith("}id")
+    }
+
+
+def _xlsx_faults(xml: bytes) -> dict[tuple[int, int], str]:
+    """Check the sheet's extent before it is laid out, and find the cells that calamine would show as empty."""
+    faults, rows, columns = {}, 0, {b"A"}
+    for cell in _CELL.finditer(xml):
+        if place := _PLACE.search(cell[1]):
+            rows = max(rows, int(place[2]))
+            columns.add(place[1])
+            uncomputed = (
+                b"<f" in cell[2] and not re.search(rb"<v>[^<]", cell[2]) and b't="str"' not in cell[1]
+            )
+            if uncomputed or b't="e"' in cell[1]:
+                shown = re.search(rb"<[fv][^>]*>([^<]*)" if uncomputed else rb"<v>([^<]*)", cell[2])
+                text = shown[1].decode("utf-8", "replace") if shown else "#"
+                faults[int(place[2]) - 1, _column(place[1])] = "=" + text if uncomputed else text
+    check_size(rows, max(map(_column, columns)) + 1)
+    return faults
+
+
+def _column(letters: bytes) -> int:
+    return sum((letter - 64) * 26**power for power, letter in enumerate(reversed(letters))) - 1
+
+
+def _ods_with_errors(archive: zipfile.ZipFile) -> bytes | None:
+    """Check the extent; if some cells hold errors, return a copy in which they read as text."""
+    xml = archive.read("content.xml")
+    for table in xml.split(b"<table:table ")[1:]:
+        height = rows = columns = 0
+        for row in table.split(b"<table:table-row")[1:]:
+            head, *cells = row.split(b"<table:table-cell")
+            height += _repeats(head)
+            filled = [at for at, cell in enumerate(cells, 1) if b"value-type" in cell]
+            if filled:
+                rows, columns = height, max(columns, sum(map(_repeats, cells[: filled[-1]])))
+        check_size(rows, columns)
+    marked, count = re.subn(rb'<table:table-cell [^>]*calcext:value-type="error"[^>]*>', _as_text, xml)
+    if not count:
+        return None
+    buffer = io.BytesIO()
+    with zipfile.ZipFile(buffer, "w") as copy:
+        for name in archive.namelist():
+            copy.writestr(name, marked if name == "content.xml" else archive.read(name))
+    return buffer.getvalue()
+
+
+def _repeats(element: bytes) -> int:
+    found = re.search(rb'-repeated="(\d{1,12})"', element.partition(b">")[0])
+    return int(found[1]) if found else 1
+
+
+def _as_text(cell: re.Match[bytes]) -> bytes:
+    repeats = f'table:number-columns-repeated="{_repeats(cell[0])}"'.encode()
+    end = b"/>" if cell[0].endswith(b"/>") else b">"
+    return b'<table:table-cell %s office:value-type="string" office:string-value="#ERROR"%s' % (repeats, end)

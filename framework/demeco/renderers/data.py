@@ -1,0 +1,24 @@
+"""The formats for programs: JSON and tidy CSV."""
+
+from collections.abc import Sequence
+
+from demeco._core.plain import dump_json
+from demeco.reading._writing import csv_text
+from demeco.report import Report, Style
+
+_LAST = ("estimate", "se", "lower", "upper", "note")
+
+
+def render_json(reports: Sequence[Report], style: Style) -> str:
+    documents = [report.document for report in reports if report.document is not None]
+    single = len(documents) == 1 and not style.batch
+    return dump_json(documents[0] if single else documents, ascii=not style.encoding.startswith("utf")) + "\n"
+
+
+def render_csv(reports: Sequence[Report], style: Style) -> str:
+    tables = [report.rows for report in reports if report.rows]
+    if len(tables) == 1:
+        return csv_text(tables[0])
+    names = sorted({name: None for table in tables for name in table[0]}, key=_LAST.__contains__)
+    records = [dict(zip(table[0], row, strict=False)) for table in tables for row in table[1:]]
+    return csv_text([names, *([record.get(name) for name in names] for record in records)])

@@ -1,0 +1,1 @@
+"""For plugins: `resampling`, `likelihood`, `formulas` and `capture`. Import each by its own name."""
