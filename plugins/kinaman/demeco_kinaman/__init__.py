@@ -1,0 +1,165 @@
+"""Stage frequencies: the method of Kiritani and Nakasuji, as Manly extended it."""
+
+from pathlib import Path
+
+from demeco import (
+    Adapter,
+    Catalogue,
+    Estimator,
+    Example,
+    Method,
+    Option,
+    Reporter,
+    Simulator,
+    hookimpl,
+    number_list,
+)
+
+demeco_api = 1
+
+_ = Catalogue(__name__)
+_HERE = Path(__file__).parent
+
+
+def _groups(text: str) -> int | str:
+    if text.lower() == "all":
+        return "all"
+    if not text.isdecimal() or int(text) < 2:
+        raise ValueError(_("Give a number of groups, 2 or more, or the word all."))
+    return int(text)
+
+
+@hookimpl
+def demeco_datasets() -> list[Method]:
+    examples = [
+        Example(
+            _HERE / "examples/FLMANLY.KI1",
+            _("Five stages on 31 dates (Lardeux 1989)"),
+            options={"jackknife": "all"},
+        ),
+        Example(
+            _HERE / "examples/stages-last-missing.csv",
+            _("Expected counts of four stages, without the adults"),
+            options={"model": "last-missing"},
+        ),
+    ]
+    return [
+        Method(
+            "kinaman",
+            title=_("Stage survival and duration (Kiritani-Nakasuji-Manly)"),
+            dataset="demeco_kinaman.dataset:StageCounts",
+            schema=_HERE / "schema.json",
+            examples=examples,
+        )
+    ]
+
+
+@hookimpl
+def demeco_adapters() -> list[Adapter]:
+    return [
+        Adapter(
+            "kinaman",
+            "ki1",
+            title=_("KINAMAN1 file (.KI1)"),
+            extensions=[".ki1"],
+            read="demeco_kinaman.legacy:read",
+            write="demeco_kinaman.legacy:write",
+        ),
+        Adapter(
+            "kinaman",
+            "table",
+            title=_("table of stage counts"),
+            sniff="demeco_kinaman.tables:sniff",
+            read="demeco_kinaman.tables:read",
+            write="demeco_kinaman.tables:write",
+        ),
+    ]
+
+
+@hookimpl
+def demeco_estimators() -> list[Estimator]:
+    options = [
+        Option(
+            "jackknife",
+            _("Jackknife over N random groups of dates, or over all of them."),
+            parse=_groups,
+            metavar="N|all",
+        ),
+        Option(
+            "dispersion",
+            _(
+                "Variance of a count over its mean: 1 for Poisson counts, 500 for counts that were multiplied by 500."
+            ),
+            kind=float,
+            default=1,
+            minimum=1e-6,
+        ),
+        Option("open_ends", _("Analyse series that do not start and end at zero, as they stand."), kind=bool),
+    ]
+    models = {
+        "complete": _("Every stage counted"),
+        "last-missing": _("Last stage missing"),
+        "no-mortality": _("Last stage missing, no mortality"),
+    }
+    return [
+        Estimator(
+            "kinaman",
+            name,
+            title=title,
+            run=f"demeco_kinaman.estimation:{name.replace('-', '_')}",
+            options=options,
+            bootstrap=True,
+        )
+        for name, title in models.items()
+    ]
+
+
+@hookimpl
+def demeco_reporters() -> list[Reporter]:
+    return [Reporter("kinaman", build="demeco_kinaman.report:build")]
+
+
+@hookimpl
+def demeco_simulators() -> list[Simulator]:
+    options = [
+        Option(
+            "entering",
+            _("Animals that enter the first stage."),
+            kind=int,
+            default=20_000,
+            minimum=1,
+            maximum=10**7,
+        ),
+        Option(
+            "durations",
+            _("Days in each stage but the last."),
+            default="10,7,12,8",
+            parse=number_list,
+            metavar="LIST",
+        ),
+        Option("theta", _("Daily mortality rate."), kind=float, default=0.04, minimum=0, maximum=10),
+        Option("entry_time", _("Mean day of entry into the first stage."), kind=float, default=12),
+        Option(
+            "entry_sd", _("Standard deviation of that day."), kind=float, default=5, minimum=0, maximum=1000
+        ),
+        Option("interval", _("Days between samples."), kind=float, default=2, minimum=0.01),
+        Option(
+            "fraction",
+            _("Share of the population counted in each sample."),
+            kind=float,
+            default=0.01,
+            minimum=1e-9,
+            maximum=1,
+        ),
+        Option("missing_last", _("The last stage is not counted."), kind=bool),
+    ]
+    return [
+        Simulator(
+            "kinaman",
+            run="demeco_kinaman.simulation:simulate",
+            options=options,
+            effort="fraction",
+            efforts="0.001,0.002,0.005,0.01,0.02",
+            target="duration",
+        )
+    ]

@@ -1,0 +1,195 @@
+"""Runs a model on the counts, and says what is doubtful about the outcome."""
+
+from collections.abc import Iterator
+from functools import partial
+from typing import Any
+
+import numpy as np
+from attrs import evolve
+
+from demeco import Catalogue, Caution, Context, Estimate, EstimationError, Findings, OptionError
+from demeco.toolkit.resampling import replicate, with_bootstrap
+from demeco_kinaman import complete as whole
+from demeco_kinaman import precision, truncated
+from demeco_kinaman.dataset import StageCounts
+
+_ = Catalogue("demeco_kinaman")
+
+_UNSEEN = _("This stage, or every later one, was never counted.")
+_LAST = _("The last stage has no next one to be compared with.")
+_NO_FIT = _("No daily mortality fits the mean days of these stages.")
+_OUTSIDE = _("Outside its possible range.")
+
+
+def _estimate(
+    solver: precision.Solver,
+    data: StageCounts,
+    context: Context,
+    *,
+    jackknife: int | str | None,
+    dispersion: float,
+    open_ends: bool,
+) -> Findings:
+    _check(solver, data, open_ends)
+    if jackknife and context.bootstrap:
+        raise OptionError(_("Choose either --jackknife or --bootstrap."))
+    times, counts = np.array(data.times, float), np.array(data.counts, float)
+    series = precision.Series(
+        times, counts, np.array(data.effort or np.ones(len(times)), float), dispersion, solver
+    )
+    statistics: dict[str, Any] = {}
+    details: dict[str, Any] = {}
+    warnings: list[Caution] = []
+    with np.errstate(all="ignore"):
+        rows = list(_rows(solver, series))
+        if jackknife:
+            groups = precision.partition(len(times), jackknife, context.seed, context.as_published)
+            details = {"groups": [times[group] for group in groups], "plain": [row.estimate for row in rows]}
+            statistics["jackknife_groups"] = len(groups)
+            rows = list(_jackknifed(rows, series, groups, context))
+        elif context.bootstrap:
+            replicates = replicate(
+                context, series.resample, context.bootstrap, batch=max(1, min(250, 10**6 // counts.size))
+            )
+            rows, statistics["failed_replicates"], warnings = with_bootstrap(rows, replicates, context.level)
+        if solver is whole.solve and len(data.stages) > 2:
+            warnings += _test_mortality(series, statistics)
+    rows = [evolve(row, note=_OUTSIDE) if _is_outside(row) else row for row in rows]
+    warnings += _cautions(rows, data)
+    if jackknife and context.as_published:
+        warnings.append(
+            Caution(
+                "as_published",
+                _(
+                    "The paper's jackknife nearly doubles the numbers entering. Leave out --as-published for the right ones."
+                ),
+            )
+        )
+    if solver is whole.solve:
+        rows += [
+            Estimate(name, {"stage": len(data.stages)}, None, note=_LAST)
+            for name in dict.fromkeys(row.parameter for row in rows)
+        ]
+    details["plain"] = {
+        f"{row.parameter} {row.index.get('stage')}": value
+        for row, value in zip(rows, details.get("plain", ()), strict=False)
+    }
+    order = list(dict.fromkeys(row.parameter for row in rows))
+    return Findings(
+        sorted(rows, key=lambda row: order.index(row.parameter)),
+        statistics=statistics,
+        warnings=warnings,
+        details=details,
+    )
+
+
+complete = partial(_estimate, whole.solve)
+last_missing = partial(_estimate, truncated.last_missing)
+no_mortality = partial(_estimate, truncated.no_mortality)
+
+
+def _check(solver: precision.Solver, data: StageCounts, open_ends: bool) -> None:
+    if (facts := data.open_series()) and not open_ends:
+        raise EstimationError(
+            *facts,
+            _(
+                "The method needs whole curves, from zero back to zero. If you know a day when the stage was absent, "
+                "add it with a count of zero. To analyse the cut curves as they stand, with a bias, use --open-ends."
+            ),
+        )
+    if solver is truncated.last_missing and len(data.stages) < 3:
+        raise EstimationError(
+            _(
+                "With the last stage missing, at least three stages must be counted, and there are {n}. With two, use --model no-mortality.",
+                n=len(data.stages),
+            )
+        )
+    unseen = [
+        data.label(at) for at, counts in enumerate(zip(*data.counts, strict=True), 1) if not any(counts)
+    ]
+    if unseen and (solver is not whole.solve or len(unseen) >= len(data.stages) - 1):
+        raise EstimationError(
+            _("No animal was counted in: {stages}. Merge such a stage with a neighbour.", stages=unseen)
+        )
+
+
+def _rows(solver: precision.Solver, series: precision.Series) -> Iterator[Estimate]:
+    for name, values in solver(*series.statistics()).items():
+        for stage, value in enumerate(values, 1):
+            index = {"stage": stage} if solver is whole.solve or len(values) > 1 else {}
+            yield Estimate(
+                name,
+                index,
+                value,
+                note=None if np.isfinite(value) else _UNSEEN if solver is whole.solve else _NO_FIT,
+            )
+
+
+def _jackknifed(
+    rows: list[Estimate], series: precision.Series, groups: list[list[int]], context: Context
+) -> Iterator[Estimate]:
+    from scipy.special import stdtrit
+
+    t = stdtrit(len(groups) - 1, 0.5 + context.level / 2)
+    for row, mean, se in zip(rows, *precision.jackknife(series, groups, context.as_published), strict=True):
+        if np.isfinite(se):
+            yield evolve(row, estimate=mean, se=se, lower=mean - t * se, upper=mean + t * se)
+        else:
+            yield evolve(
+                row,
+                note=row.note
+                or _("It cannot be estimated without one of the groups, so this is the plain estimate."),
+            )
+
+
+def _test_mortality(series: precision.Series, statistics: dict[str, Any]) -> Iterator[Caution]:
+    chi2, df = precision.unequal_mortality(series)
+    statistics |= {"equal_mortality": chi2, "equal_mortality_df": df}
+    if not chi2 > df:  # far from significant: spare the import
+        return
+    from scipy.special import chdtrc
+
+    theta = series.solver(*series.statistics())["theta"]
+    # With very large counts, the trapezoids' own small error would be significant.
+    if chdtrc(df, chi2) < 0.05 and np.ptp(theta) > 0.1 * np.abs(theta).mean():
+        yield Caution(
+            "unequal_mortality",
+            _(
+                "Daily survival ranges from {low:.3f} to {high:.3f} between stages, more than chance explains "
+                "(chi-square {chi2:.1f} on {df} df). The method assumes that it is equal, so the estimates may be "
+                "biased. If the counts were scaled up from samples, give --dispersion.",
+                low=np.exp(-theta.max()),
+                high=np.exp(-theta.min()),
+                chi2=chi2,
+                df=df,
+            ),
+        )
+
+
+def _is_outside(row: Estimate) -> bool:
+    if row.estimate is None or row.parameter == "entry_time":
+        return False
+    return row.estimate < 0 or (row.parameter.endswith("survival") and row.estimate > 1)
+
+
+def _cautions(rows: list[Estimate], data: StageCounts) -> Iterator[Caution]:
+    negative = [
+        data.label(row.index["stage"])
+        for row in rows
+        if row.parameter == "duration" and (row.estimate or 0) < 0
+    ]
+    if negative:
+        yield Caution(
+            "negative_duration",
+            _(
+                "The duration is negative for: {stages}. Check the order of the stages; the counts may also be too few.",
+                stages=negative,
+            ),
+        )
+    if names := list(dict.fromkeys(row.parameter for row in rows if _is_outside(row))):
+        yield Caution(
+            "out_of_range",
+            _("Some values of {names} are impossible. They are kept, and marked.", names=names),
+        )
+    for note in dict.fromkeys(row.note for row in rows if row.estimate is None):
+        yield Caution("not_estimable", _("Some parameters cannot be estimated. {reason}", reason=note))
