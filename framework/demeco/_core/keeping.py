@@ -61,7 +61,8 @@ def encode_dataset(
     except DataError as error:
         raise OutputError(
             _(
-                "These data would not read back from a {extension} file ({reason}) Use .json, which keeps everything.",
+                "These data would not read back from a {extension} file ({reason}) Use .json, which keeps "
+                "everything.",
                 extension=extension,
                 reason=error.problems[0].text,
             )

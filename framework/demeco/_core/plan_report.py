@@ -69,16 +69,18 @@ def _blocks(plan: Plan, registry: Registry, lang: str) -> Iterator[Block]:
     )
     if plan.least_effort is not None:
         verdict = _(
-            "Among those tried, the least effort that estimates {target} to within {precision:.0%}, with at most "
-            "{share:.0%} of inadmissible results, is {flag} {effort}.",
+            "Among those tried, the least effort that estimates {target} to within {precision:.0%}, with at "
+            "most {share:.0%} of inadmissible results, is {flag} {effort}.",
             effort=plan.least_effort,
             **values,
         )
     meaning = _(
-        "Each line rests on {n} simulated studies. Bias and error (the root mean squared error) are shares of the "
-        "true value. Coverage is how often the {level:.0%} interval held the truth. A result is inadmissible when "
-        "it is missing or impossible. Where a parameter has several values, the error and the inadmissible share "
-        "are those of the worst.",
+        "Each line rests on {n} simulated studies. Bias and error (the root mean squared error) are shares "
+        "of the "
+        "true value. Coverage is how often the {level:.0%} interval held the truth. A result is "
+        "inadmissible when "
+        "it is missing or impossible. Where a parameter has several values, the error and the inadmissible "
+        "share are those of the worst.",
         n=plan.replicates,
         level=plan.level,
     )

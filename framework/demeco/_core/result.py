@@ -140,4 +140,7 @@ class Result:
 
         # A frame keeps the report's style sheet away from the notebook's.
         page = escape(render(self, "html"))
-        return f'<iframe title="demeco" sandbox srcdoc="{page}" style="width:100%;height:44em;border:0"></iframe>'
+        return (
+            f'<iframe title="demeco" sandbox srcdoc="{page}" '
+            f'style="width:100%;height:44em;border:0"></iframe>'
+        )

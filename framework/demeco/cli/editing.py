@@ -75,7 +75,8 @@ def correct(
     if in_place and target.suffix.lower() == ".xlsx" and not force:
         raise OutputError(
             _(
-                "Rewriting a workbook would lose its formats and other sheets. Write a new file with -o, or use --force."
+                "Rewriting a workbook would lose its formats and other sheets. Write a new file with -o, or "
+                "use --force."
             )
         )
     if target.exists() and not (in_place or force):

@@ -111,7 +111,8 @@ def spool(text: str) -> None:
     if program is None:
         raise OutputError(
             _(
-                "This system has no print spooler (lp or lpr). Write a file with -o report.prn, and print that."
+                "This system has no print spooler (lp or lpr). Write a file with -o report.prn, and print "
+                "that."
             )
         )
     try:

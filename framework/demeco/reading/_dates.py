@@ -102,7 +102,8 @@ def settle_order(cells: Iterable[str], chosen: str | None) -> str | None:
     for cell in (cell for cell, parts in open_cells.items() if parts[1] != parts[2] and parts[1] <= 12):
         raise ValueError(
             _(
-                "“{value}” may have the day or the month first. Say which with --date-order dmy or --date-order mdy.",
+                "“{value}” may have the day or the month first. Say which with --date-order dmy or "
+                "--date-order mdy.",
                 value=cell,
             )
         )

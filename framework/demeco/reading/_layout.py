@@ -219,8 +219,8 @@ def _check_widths(layout: Layout, separator: str) -> None:
     for row, line in zip(layout.rows, layout.lines, strict=True):
         if any(kind_of(cell) == "number" for cell in row[width:]):
             message = _(
-                "There are {n} cells under a header of {width}. Name every column, and use semicolons between "
-                "cells if the numbers have decimal commas.",
+                "There are {n} cells under a header of {width}. Name every column, and use semicolons "
+                "between cells if the numbers have decimal commas.",
                 n=len(row),
                 width=width,
             )

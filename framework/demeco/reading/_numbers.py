@@ -59,7 +59,8 @@ def parse_number(cell: str, decimal: str | None) -> float:
     elif decimal is None:
         raise ValueError(
             _(
-                "“{value}” may have a decimal mark or a thousands mark. Say which with --decimal point or --decimal comma.",
+                "“{value}” may have a decimal mark or a thousands mark. Say which with --decimal point or "
+                "--decimal comma.",
                 value=cell,
             )
         )

@@ -52,6 +52,11 @@ class Column:
     def title(self) -> str:
         return self.name or _("column {n}", n=self.position)
 
+    @property
+    def heads_a_date(self) -> bool:
+        """Whether the header is a date, or the name of a month."""
+        return is_date(self.name) or month_of(self.name) is not None
+
     def problem(self, at: int, message: str) -> None:
         """Record a fault in the cell of data row `at`, from 0."""
         self._source.problem(message, self._layout.lines[at], self.position)
@@ -169,7 +174,8 @@ class Table:
         """The error for a role that no column plays."""
         return DataError(
             _(
-                "No column was found for the {role}. The columns are: {names}. Name it with --column {role}=NAME.",
+                "No column was found for the {role}. The columns are: {names}. Name it with --column "
+                "{role}=NAME.",
                 role=role,
                 names=[column.title for column in self.columns][:30],
             )
@@ -192,7 +198,9 @@ class Table:
         return [column for column in self.columns if column not in taken]
 
     def header_dates(self, columns: Sequence[Column]) -> list[date] | None:
-        """The headers as dates, if they all are. Month names run on from year 1, starting a new year as needed."""
+        """The headers as dates, if they all are. Month names run on from year 1, starting a new year as
+        needed.
+        """
         names = [column.name for column in columns]
         months = [month for name in names if (month := month_of(name))]
         if len(months) == len(names):

@@ -26,7 +26,7 @@ def _drop_total_rows(layout: Layout, number: Number) -> None:
         cell
         for row in set(layout.rows)
         for cell in row[:3]
-        if cell[:1].isalpha() and len(cell) > 2 or cell == "Σ"
+        if (cell[:1].isalpha() and len(cell) > 2) or cell == "Σ"
     }
     labels = {
         cell for cell in labels if cell[:2].lower() in ("to", "su", "so", "gr", "en", "σ") and is_total(cell)

@@ -4,9 +4,55 @@ import re
 import unicodedata
 
 _UNITS = frozenset(
-    "mm cm m um µm μm in inch inches g kg mg n nb no ind indiv individuals individus animals animaux count counts "  # noqa: SIM905
-    "d j day days jour jours year years yr an ans h % unit units unite unites text texte number nombre date "
-    "id code".split()
+    [
+        "mm",
+        "cm",
+        "m",
+        "um",
+        "µm",
+        "μm",
+        "in",
+        "inch",
+        "inches",
+        "g",
+        "kg",
+        "mg",
+        "n",
+        "nb",
+        "no",
+        "ind",
+        "indiv",
+        "individuals",
+        "individus",
+        "animals",
+        "animaux",
+        "count",
+        "counts",
+        "d",
+        "j",
+        "day",
+        "days",
+        "jour",
+        "jours",
+        "year",
+        "years",
+        "yr",
+        "an",
+        "ans",
+        "h",
+        "%",
+        "unit",
+        "units",
+        "unite",
+        "unites",
+        "text",
+        "texte",
+        "number",
+        "nombre",
+        "date",
+        "id",
+        "code",
+    ]
 )
 _LENGTH_UNITS = frozenset({"mm", "cm", "um", "µm"})
 _BRACKETS = re.compile(r"[(\[]([^)\]]*)[)\]]")

@@ -60,13 +60,20 @@ def with_bootstrap(
             )
         elif row.estimate is not None:
             lower, upper = np.quantile(column[kept], [0.5 - level / 2, 0.5 + level / 2], method="weibull")
-            row = evolve(row, se=np.std(column[kept], ddof=1), lower=lower, upper=upper)
+            row = evolve(row, se=_spread(column[kept]), lower=lower, upper=upper)
         rows.append(row)
     failed = int((~good[:, [row.estimate is not None for row in estimates]]).any(axis=1).sum())
     message = _(
-        "{failed} of the {total} bootstrap replicates failed for at least one estimate. The intervals rest on "
-        "the others, and may be too narrow.",
+        "{failed} of the {total} bootstrap replicates failed for at least one estimate. The intervals rest "
+        "on the others, and may be too narrow.",
         failed=failed,
         total=len(replicates),
     )
     return rows, failed, [Caution("failed_replicates", message)] if failed else []
+
+
+def _spread(values: Array) -> float:
+    """The standard deviation, with wild values pulled in: one near-zero divisor would otherwise set it."""
+    low, middle, high = np.quantile(values, [0.025, 0.5, 0.975])
+    reach = 1.5 * (high - low) or np.inf
+    return float(np.std(values.clip(middle - reach, middle + reach), ddof=1))

@@ -1,1 +1,151 @@
-"""The arnason plugin."""
+"""Populations that exchange animals between zones: Arnason's estimators, and the Arnason-
+Schwarz likelihood.
+"""
+
+from pathlib import Path
+
+from demeco import (
+    Adapter,
+    Catalogue,
+    Estimator,
+    Example,
+    Method,
+    Option,
+    Reporter,
+    Simulator,
+    hookimpl,
+    number_list,
+)
+from demeco.toolkit import capture
+
+demeco_api = 1
+
+_ = Catalogue(__name__)
+_HERE = Path(__file__).parent
+_DATASET = "demeco_arnason.dataset:ZoneCaptures"
+
+
+@hookimpl
+def demeco_datasets() -> list[Method]:
+    examples = [
+        Example(
+            _HERE / "examples/EXP1.MIG",
+            _("Arnason's two zones on three occasions (Lardeux and Loncke 1987)"),
+            options={"bootstrap": 2000},
+        ),
+        Example(
+            _HERE / "examples/IWAO.MIG",
+            _("Expected counts when migrants settle"),
+            options={"model": "partial"},
+        ),
+        Example(
+            _HERE / "examples/three-ponds.inp",
+            _("Simulated histories in three zones"),
+            options={"model": "multistate"},
+        ),
+    ]
+    title = _("Migration and survival between zones (Arnason)")
+    return [Method("arnason", title=title, dataset=_DATASET, schema=_HERE / "schema.json", examples=examples)]
+
+
+@hookimpl
+def demeco_adapters() -> list[Adapter]:
+    legacy = Adapter(
+        "arnason",
+        "mig",
+        title=_("ARNASON file (.MIG)"),
+        extensions=[".mig"],
+        read="demeco_arnason.legacy:read",
+        write="demeco_arnason.legacy:write",
+    )
+    return [legacy, *capture.adapters("arnason", _DATASET)]
+
+
+@hookimpl
+def demeco_estimators() -> list[Estimator]:
+    closed = {
+        "general": _("General model: free migration"),
+        "partial": _("Partial migration (Iwao): migrants settle"),
+        "restricted": _("Restricted migration: some never move"),
+    }
+    options = [
+        Option(
+            "survival",
+            _("Formula of survival: 1, zone, zone * time…"),
+            default="zone",
+            repeat=True,
+            metavar="F",
+        ),
+        Option("p", _("Formula of capture."), default="zone", repeat=True, metavar="F"),
+        Option(
+            "psi",
+            _("Formula of movement: 1, from, to, pair, pair * time…"),
+            default="pair",
+            repeat=True,
+            metavar="F",
+        ),
+        *capture.MODEL_OPTIONS,
+        Option(
+            "starts", _("Number of starting points of the fit."), kind=int, default=5, minimum=1, maximum=1000
+        ),
+        Option(
+            "gof", _("Test the fit by simulation, with --bootstrap replicates (200 by default)."), kind=bool
+        ),
+    ]
+    return [
+        *(
+            Estimator("arnason", name, title=title, run=f"demeco_arnason.closed_form:{name}", bootstrap=True)
+            for name, title in closed.items()
+        ),
+        Estimator(
+            "arnason",
+            "multistate",
+            title=_("Arnason-Schwarz likelihood"),
+            run="demeco_arnason.estimation:multistate",
+            options=options,
+            bootstrap=True,
+        ),
+    ]
+
+
+@hookimpl
+def demeco_reporters() -> list[Reporter]:
+    return [Reporter("arnason", build="demeco_arnason.report:build")]
+
+
+@hookimpl
+def demeco_simulators() -> list[Simulator]:
+    options = [
+        Option(
+            "size",
+            _("Animals in each zone at the first occasion: a value for each zone."),
+            default="500,500",
+            parse=number_list,
+            metavar="LIST",
+        ),
+        Option("occasions", _("Number of occasions."), kind=int, default=3, minimum=3, maximum=1000),
+        Option(
+            "survival",
+            _("Survival: one value, or one for each zone."),
+            default="0.8",
+            parse=number_list,
+            metavar="LIST",
+        ),
+        Option(
+            "p",
+            _("Capture probability: one value, or one for each zone."),
+            default="0.4",
+            parse=number_list,
+            metavar="LIST",
+        ),
+        Option(
+            "psi",
+            _("Chance of moving to each other zone: one value, or one for each pair (AB, AC, BA…)."),
+            default="0.2",
+            parse=number_list,
+            metavar="LIST",
+        ),
+        Option("settle", _("An animal moves at most once, as in Iwao's model."), kind=bool),
+    ]
+    run = "demeco_arnason.simulation:simulate"
+    return [Simulator("arnason", run=run, options=options, effort="p", efforts="0.1:0.7:0.1", target="phi")]

@@ -1,1 +1,128 @@
-"""The jollyseber plugin."""
+"""Open populations by capture-recapture: Jolly and Seber's estimators, and the likelihood
+models after them.
+"""
+
+from pathlib import Path
+
+from demeco import (
+    Adapter,
+    Catalogue,
+    Estimator,
+    Example,
+    Method,
+    Option,
+    Reporter,
+    Simulator,
+    hookimpl,
+    number_list,
+)
+from demeco.toolkit import capture
+
+demeco_api = 1
+
+_ = Catalogue(__name__)
+_HERE = Path(__file__).parent
+_DATASET = "demeco_jollyseber.dataset:Captures"
+
+
+@hookimpl
+def demeco_datasets() -> list[Method]:
+    examples = [
+        Example(_HERE / "examples/JOLLY.JOL", _("Jolly's capsid bugs, on 13 occasions (Lardeux 1988)")),
+        Example(
+            _HERE / "examples/voles.csv",
+            _("Simulated histories of males and females"),
+            options={"model": "cjs", "phi": ["1", "sex", "time"], "p": "1", "gof": True},
+        ),
+    ]
+    title = _("Size, survival and recruitment (Jolly-Seber)")
+    return [
+        Method("jollyseber", title=title, dataset=_DATASET, schema=_HERE / "schema.json", examples=examples)
+    ]
+
+
+@hookimpl
+def demeco_adapters() -> list[Adapter]:
+    legacy = Adapter(
+        "jollyseber",
+        "jol",
+        title=_("JOLSEB1 file (.JOL)"),
+        extensions=[".jol"],
+        read="demeco_jollyseber.legacy:read",
+        write="demeco_jollyseber.legacy:write",
+    )
+    return [legacy, *capture.adapters("jollyseber", _DATASET)]
+
+
+@hookimpl
+def demeco_estimators() -> list[Estimator]:
+    gof = Option("gof", _("Test the fit of the model."), kind=bool)
+    prior = Option(
+        "prior_size",
+        _("Size of the population at the first occasion, if it is known."),
+        kind=float,
+        minimum=0,
+    )
+    phi = Option(
+        "phi",
+        _("Formula of survival: 1, time, sex * time, transient…"),
+        default="time",
+        repeat=True,
+        metavar="F",
+    )
+    p = Option("p", _("Formula of capture."), default="time", repeat=True, metavar="F")
+    pent = Option("pent", _("Formula of entry."), default="time", repeat=True, metavar="F")
+    shared = [*capture.MODEL_OPTIONS, gof]
+    models = {
+        "classic": (_("Jolly's estimators"), "closed_form", [prior, gof]),
+        "corrected": (_("Bias-corrected estimators, with Manly's limits"), "closed_form", [prior, gof]),
+        "cjs": (_("Cormack-Jolly-Seber likelihood"), "estimation", [phi, p, *shared]),
+        "popan": (_("POPAN likelihood"), "estimation", [phi, p, pent, *shared]),
+    }
+    return [
+        Estimator("jollyseber", name, title=title, run=f"demeco_jollyseber.{module}:{name}", options=options)
+        for name, (title, module, options) in models.items()
+    ]
+
+
+@hookimpl
+def demeco_reporters() -> list[Reporter]:
+    return [Reporter("jollyseber", build="demeco_jollyseber.report:build")]
+
+
+@hookimpl
+def demeco_simulators() -> list[Simulator]:
+    options = [
+        Option("size", _("Animals at the first occasion."), kind=int, default=500, minimum=1, maximum=10**7),
+        Option("occasions", _("Number of occasions."), kind=int, default=6, minimum=3, maximum=1000),
+        Option(
+            "phi",
+            _("Survival: one value, or one for each interval."),
+            default="0.8",
+            parse=number_list,
+            metavar="LIST",
+        ),
+        Option(
+            "p",
+            _("Capture probability: one value, or one for each occasion."),
+            default="0.3",
+            parse=number_list,
+            metavar="LIST",
+        ),
+        Option(
+            "recruits",
+            _("Mean recruits in each interval. Default: those that replace the dead."),
+            parse=number_list,
+            metavar="LIST",
+        ),
+        Option(
+            "losses",
+            _("Chance that a caught animal is not released."),
+            kind=float,
+            default=0,
+            minimum=0,
+            maximum=1,
+        ),
+    ]
+    run = "demeco_jollyseber.simulation:simulate"
+    return [Simulator("jollyseber", run=run, options=options, effort="p", efforts="0.1:0.5:0.1", target="N")]

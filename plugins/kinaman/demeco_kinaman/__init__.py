@@ -88,7 +88,8 @@ def demeco_estimators() -> list[Estimator]:
         Option(
             "dispersion",
             _(
-                "Variance of a count over its mean: 1 for Poisson counts, 500 for counts that were multiplied by 500."
+                "Variance of a count over its mean: 1 for Poisson counts, 500 for counts that were "
+                "multiplied by 500."
             ),
             kind=float,
             default=1,

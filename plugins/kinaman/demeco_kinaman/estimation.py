@@ -61,7 +61,8 @@ def _estimate(
             Caution(
                 "as_published",
                 _(
-                    "The paper's jackknife nearly doubles the numbers entering. Leave out --as-published for the right ones."
+                    "The paper's jackknife nearly doubles the numbers entering. Leave out --as-published "
+                    "for the right ones."
                 ),
             )
         )
@@ -93,14 +94,17 @@ def _check(solver: precision.Solver, data: StageCounts, open_ends: bool) -> None
         raise EstimationError(
             *facts,
             _(
-                "The method needs whole curves, from zero back to zero. If you know a day when the stage was absent, "
-                "add it with a count of zero. To analyse the cut curves as they stand, with a bias, use --open-ends."
+                "The method needs whole curves, from zero back to zero. If you know a day when the stage "
+                "was absent, "
+                "add it with a count of zero. To analyse the cut curves as they stand, with a bias, use "
+                "--open-ends."
             ),
         )
     if solver is truncated.last_missing and len(data.stages) < 3:
         raise EstimationError(
             _(
-                "With the last stage missing, at least three stages must be counted, and there are {n}. With two, use --model no-mortality.",
+                "With the last stage missing, at least three stages must be counted, and there are {n}. "
+                "With two, use --model no-mortality.",
                 n=len(data.stages),
             )
         )
@@ -155,9 +159,10 @@ def _test_mortality(series: precision.Series, statistics: dict[str, Any]) -> Ite
         yield Caution(
             "unequal_mortality",
             _(
-                "Daily survival ranges from {low:.3f} to {high:.3f} between stages, more than chance explains "
-                "(chi-square {chi2:.1f} on {df} df). The method assumes that it is equal, so the estimates may be "
-                "biased. If the counts were scaled up from samples, give --dispersion.",
+                "Daily survival ranges from {low:.3f} to {high:.3f} between stages, more than chance "
+                "explains "
+                "(chi-square {chi2:.1f} on {df} df). The method assumes that it is equal, so the estimates "
+                "may be biased. If the counts were scaled up from samples, give --dispersion.",
                 low=np.exp(-theta.max()),
                 high=np.exp(-theta.min()),
                 chi2=chi2,
@@ -182,7 +187,8 @@ def _cautions(rows: list[Estimate], data: StageCounts) -> Iterator[Caution]:
         yield Caution(
             "negative_duration",
             _(
-                "The duration is negative for: {stages}. Check the order of the stages; the counts may also be too few.",
+                "The duration is negative for: {stages}. Check the order of the stages; the counts may also "
+                "be too few.",
                 stages=negative,
             ),
         )

@@ -1,4 +1,6 @@
-"""The .KI1 files of KINAMAN1: the number of stages, then each stage's number of pairs and its (day, count) pairs."""
+"""The .KI1 files of KINAMAN1: the number of stages, then each stage's number of pairs and its (day, count)
+pairs.
+"""
 
 from demeco import Catalogue
 from demeco.reading import Source, basic_file

@@ -44,7 +44,8 @@ def partition(samples: int, groups: int | str, seed: int, as_published: bool) ->
     if not 2 <= number <= len(free):
         raise EstimationError(
             _(
-                "The jackknife needs from 2 groups to one for each date that can be left out, which is {n} here.",
+                "The jackknife needs from 2 groups to one for each date that can be left out, which is {n} "
+                "here.",
                 n=len(free),
             )
         )

@@ -73,8 +73,8 @@ def _precision(result: Result, data: StageCounts) -> Iterator[Block]:
     if not groups:
         yield Paragraph(
             _(
-                "Percentile limits from {n} sets of counts, redrawn with a variance of {dispersion} times their mean. "
-                "{failed} of them failed.",
+                "Percentile limits from {n} sets of counts, redrawn with a variance of {dispersion} times "
+                "their mean. {failed} of them failed.",
                 n=result.options["bootstrap"],
                 dispersion=result.options.get("dispersion", 1),
                 failed=result.statistics["failed_replicates"],
@@ -90,9 +90,10 @@ def _precision(result: Result, data: StageCounts) -> Iterator[Block]:
     else:
         yield Paragraph(
             _(
-                "Jackknife over {n} groups, corrected: the dates of a group are dropped and the areas redrawn. The "
-                "estimate is the mean pseudo-value. In simulations these intervals are too wide (they hold the truth "
-                "more often than their level says); those of --bootstrap are closer to it.",
+                "Jackknife over {n} groups, corrected: the dates of a group are dropped and the areas "
+                "redrawn. The "
+                "estimate is the mean pseudo-value. In simulations these intervals are too wide (they hold "
+                "the truth more often than their level says); those of --bootstrap are closer to it.",
                 n=len(groups),
             )
         )
@@ -159,13 +160,18 @@ def _assumptions(model: str) -> Iterator[str]:
         yield _("Animals leave the last stage only by dying.")
     else:
         yield _(
-            "The estimators of this case are derived from the paper's equations 1 and 3; they are not taken from Manly (1977)."
+            "The estimators of this case are derived from the paper's equations 1 and 3; they are not taken "
+            "from Manly (1977)."
         )
 
 
 _LITERATURE = [
-    "Kiritani K., Nakasuji F. (1967). Estimation of the stage-specific survival rates in an insect population with overlapping stages. Res. Popul. Ecol. 9: 143-152.",
-    "Manly B. F. J. (1976). Extensions to Kiritani and Nakasuji's method for analysing insect stage-frequency data. Res. Popul. Ecol. 17: 191-199.",
-    "Manly B. F. J. (1977). A further note on Kiritani and Nakasuji's model for stage-frequency data. Res. Popul. Ecol. 18: 177-186.",
-    "Lardeux F. (1989). Modèle de Kiritani et Nakasuji (modifié par Manly) pour l'étude des populations animales se développant par stades. Rapport ITRMLM 27/89, Papeete. hal-04752534.",
+    "Kiritani K., Nakasuji F. (1967). Estimation of the stage-specific survival rates in an insect "
+    "population with overlapping stages. Res. Popul. Ecol. 9: 143-152.",
+    "Manly B. F. J. (1976). Extensions to Kiritani and Nakasuji's method for analysing insect "
+    "stage-frequency data. Res. Popul. Ecol. 17: 191-199.",
+    "Manly B. F. J. (1977). A further note on Kiritani and Nakasuji's model for stage-frequency data. Res. "
+    "Popul. Ecol. 18: 177-186.",
+    "Lardeux F. (1989). Modèle de Kiritani et Nakasuji (modifié par Manly) pour l'étude des populations "
+    "animales se développant par stades. Rapport ITRMLM 27/89, Papeete. hal-04752534.",
 ]

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from datetime import date
 from itertools import pairwise
 
 from demeco import Catalogue, DataError
@@ -26,7 +27,8 @@ _COUNTS = (
     "total",
 )
 _STAGE_NAME = re.compile(
-    r"(stage|stade|instar|l|n|larva\w*|larve\w*) ?(\d+|[ivx]+)|(adult|egg|oeuf|œuf|pupa|pupe|nymph|larv|imago)\w*"
+    r"(stage|stade|instar|l|n|larva\w*|larve\w*) "
+    r"?(\d+|[ivx]+)|(adult|egg|oeuf|œuf|pupa|pupe|nymph|larv|imago)\w*"
 )
 
 _Series = dict[str, dict[float, float]]
@@ -34,11 +36,9 @@ _Series = dict[str, dict[float, float]]
 
 def sniff(source: Source) -> bool:
     names = {fold(column.name) for column in source.table().columns}
-    staged = (
-        names & {"stage", *_STAGES}
-        and names & {"count", *_COUNTS}
-        or sum(bool(_STAGE_NAME.fullmatch(name)) for name in names) >= 2
-    )
+    staged = (names & {"stage", *_STAGES} and names & {"count", *_COUNTS}) or sum(
+        bool(_STAGE_NAME.fullmatch(name)) for name in names
+    ) >= 2
     return bool(staged and names & {"date", "day", *_DAYS})
 
 
@@ -48,10 +48,7 @@ def read(source: Source) -> StageCounts:
     effort = table.find("effort", "sampling effort", "effort d echantillonnage")
     chosen = table.given("stage")
     stage = table.find("stage", *_STAGES) if len(chosen) < 2 and _is_long(table) else None
-    if stage:
-        series = _long(table, stage, times)
-    else:
-        series = _wide(source, table, chosen, times, clock)
+    series = _long(table, stage, times) if stage else _wide(source, table, chosen, times, clock)
     efforts: dict[float, float] = {}
     for at, value in enumerate(effort.numbers(minimum=1e-12) if effort else ()):
         if effort and efforts.setdefault(times[at], value) != value == value:
@@ -89,7 +86,7 @@ def _times(table: Table) -> tuple[list[float], str | None, Column]:
             else set()
         )
         if dated and len(starts) == 1 and (first := starts.pop()).is_integer() and 0 < first < 3_000_000:
-            return times, dated.dates()[0].fromordinal(int(first)).isoformat(), day
+            return times, date.fromordinal(int(first)).isoformat(), day
         return times, None, day
     clock = day or dated
     assert clock is not None

@@ -1,0 +1,232 @@
+"""MARK's .inp: a history, a frequency for each group, covariates and a semicolon; comments as in C."""
+
+import json
+import re
+from collections.abc import Sequence
+from typing import Any
+
+from demeco import Catalogue, DataError, Problem
+from demeco.reading import Source
+from demeco.toolkit.capture._records import Data, Records, build, has_zones
+from demeco.toolkit.capture.data import CaptureData, symbols_of
+
+_ = Catalogue("demeco")
+
+_COMMENT = re.compile(r"/\*.*?(?:\*/|\Z)", re.DOTALL)
+_RECORD = re.compile(r"[0-9A-Za-z.]{2,}(?:[ \t]+-?[\d.]+)+[ \t]*;[ \t]*")
+_LEGEND = "demeco.inp/1"
+"""A comment that starts so keeps what MARK has no place for: the names of groups, covariates
+and occasions.
+"""
+
+
+def sniff(kind: type[CaptureData], source: Source) -> bool:
+    lines = [
+        line.strip() for line in _COMMENT.sub("", source.text()[:100_000]).split("\n")[:-1] if line.strip()
+    ]
+    if not lines or not all(map(_RECORD.fullmatch, lines[:20])):
+        return False
+    # Under any other name, this is the only sign of the layout, and a method that is named must find it.
+    return source.extension != ".inp" or has_zones([line.split()[0] for line in lines]) == kind.spatial
+
+
+def read(kind: type[Data], source: Source, *, groups: int | None) -> Data:
+    text = source.text()
+    comments = _COMMENT.findall(text)
+    lines, codes, columns = _records(source, text)
+    legend = _legend(comments, len(columns)) if groups is None else None
+    if legend is None:
+        groups = groups or _stated_groups(comments, len(columns)) or _guess_groups(source, columns)
+        if groups > len(columns):
+            raise DataError(
+                _(
+                    "--groups is {n}, but each history is followed by only {k} numbers.",
+                    n=groups,
+                    k=len(columns),
+                )
+            )
+        extra = len(columns) - groups
+        legend = {
+            "groups": [{"group": str(at)} if groups > 1 else {} for at in range(1, groups + 1)],
+            "covariates": [f"cov{at}" for at in range(1, extra + 1)],
+        }
+    groups, names = len(legend["groups"]), legend["covariates"]
+    for column in columns[:groups]:
+        for at in (at for at, value in enumerate(column) if not _is_count(value)):
+            source.problem(
+                _("“{value}” is not a count of animals. Give a whole number.", value=column[at]), lines[at]
+            )
+    source.check()
+    source.note(_("Groups: {n}. Covariates: {names}.", n=groups, names=names or _("none")))
+    covariates = {
+        name: [group[name] for group in legend["groups"] for _code in codes] for name in legend["groups"][0]
+    }
+    covariates |= {name: column * groups for name, column in zip(names, columns[groups:], strict=True)}
+    counts = [int(value) for column in columns[:groups] for value in column]
+    data = build(
+        kind, source, Records(codes * groups, counts, lines * groups, covariates, legend.get("labels", ()))
+    )
+    zones = tuple(legend.get("zones", ()))
+    if kind.spatial and zones and set(data.zones) <= set(symbols_of(zones)):
+        return kind.from_json({**data.to_json(), "zones": list(zones)})
+    return data
+
+
+def _records(source: Source, text: str) -> tuple[list[int], list[str], list[list[float]]]:
+    def blank(comment: re.Match[str]) -> str:
+        if not comment[0].endswith("*/"):
+            raise DataError(
+                Problem(
+                    _("A comment is not closed. End it with */."), text.count("\n", 0, comment.start()) + 1
+                )
+            )
+        return " " + "\n" * comment[0].count("\n")
+
+    *records, rest = _COMMENT.sub(blank, text).split(";")
+    lines, rows, line = [], [], 1
+    for record in records:
+        line += record.count("\n")
+        if words := record.split():
+            lines.append(line - record.lstrip().count("\n"))
+            rows.append(words)
+    if rest.strip():
+        raise DataError(
+            Problem(
+                _("This record does not end with a semicolon. Add it; or is the file cut off?"),
+                line + rest.count("\n") - rest.lstrip().count("\n"),
+            )
+        )
+    if not rows:
+        raise DataError(_("The file holds no data."))
+    widths = sorted(map(len, rows))
+    width = max(widths[(len(widths) - 1) // 2], 2)
+    for row, line in zip(rows, lines, strict=True):
+        if len(row) != width:
+            source.problem(
+                _(
+                    "This record has {n} items where {k} are due: a history, then its numbers. Is a "
+                    "semicolon missing?",
+                    n=len(row),
+                    k=width,
+                ),
+                line,
+            )
+    source.check()
+    columns = [_numbers(source, [row[at] for row in rows], lines) for at in range(1, width)]
+    source.check()
+    return lines, [row[0] for row in rows], columns
+
+
+def _numbers(source: Source, words: Sequence[str], lines: Sequence[int]) -> list[float]:
+    values = {}
+    for word in dict.fromkeys(words):
+        try:
+            values[word] = (
+                float(word) if re.fullmatch(r"-?[0-9]{0,15}\.?[0-9]{1,20}", word) else source.number(word)
+            )
+        except ValueError as error:
+            values[word] = 0
+            source.problem(error.args[0], lines[words.index(word)])
+    return [values[word] for word in words]
+
+
+def _is_count(value: float) -> bool:
+    return value.is_integer() and abs(value) <= 1e12
+
+
+def _stated_groups(comments: Sequence[str], columns: int) -> int | None:
+    for comment in comments[:10]:
+        found = re.search(r"(?i)\b(\d{1,3}) +groupe?s?\b(?! *=? *\d)|\bgroupe?s *= *(\d{1,3})\b", comment)
+        if found and 1 <= int(found[1] or found[2]) <= columns:
+            return int(found[1] or found[2])
+    return None
+
+
+def _guess_groups(source: Source, columns: Sequence[Sequence[float]]) -> int:
+    """Frequencies are whole. With one row for each animal, it is in exactly one group."""
+    whole = next((at for at, column in enumerate(columns) if not all(map(_is_count, column))), len(columns))
+    if whole < 2:
+        return 1
+    animals = [0.0] * len(columns[0])
+    for groups, column in enumerate(columns[:whole], 1):
+        animals = [total + abs(value) for total, value in zip(animals, column, strict=True)]
+        if set(animals) == {1}:
+            guess = groups
+            break
+    else:
+        guess = whole
+    if guess < whole or set(animals) != {1}:
+        message = _(
+            "Each history is followed by {k} whole numbers, and the file does not say how many are group "
+            "frequencies. {n} were taken as such. If that is wrong, give --groups.",
+            k=whole,
+            n=guess,
+        )
+        source.warn("groups_guessed", message)
+    return guess
+
+
+def _legend(comments: Sequence[str], columns: int) -> dict[str, Any] | None:
+    text = next(
+        (each[2:-2].strip() for each in comments[:10] if each[2:].lstrip().startswith("demeco.inp/")), None
+    )
+    if text is None:
+        return None
+    try:
+        legend: dict[str, Any] = json.loads(text.removeprefix(_LEGEND))
+        groups = legend["groups"]
+        texts = [*legend["covariates"], *legend.get("labels", ()), *legend.get("zones", ())]
+        texts += [group[name] or "" for group in groups for name in groups[0]]
+        if (
+            groups
+            and len(groups) + len(legend["covariates"]) == columns
+            and all(isinstance(each, str) for each in texts)
+        ):
+            return legend
+    except (ValueError, KeyError, TypeError, RecursionError):
+        pass
+    raise DataError(
+        _(
+            "The comment that starts with demeco.inp does not describe these columns. Remove it, or give "
+            "--groups."
+        )
+    )
+
+
+def write(data: CaptureData) -> str:
+    if not data.histories:
+        raise DataError(
+            _("A MARK file holds histories, and these data are a summary. Write a .csv or .json file.")
+        )
+    numeric = [
+        name
+        for name, values in data.covariates.items()
+        if all(isinstance(each, int | float) for each in values)
+    ]
+    factors = [name for name in data.covariates if name not in numeric]
+    keys = [tuple(data.covariates[name][at] for name in factors) for at in range(len(data.histories))]
+    groups = sorted(set(keys), key=str)
+    if len(groups) > 1000:
+        raise DataError(
+            _(
+                "The columns {names} would make {n} groups in a MARK file. Write a .csv or .json file.",
+                names=factors,
+                n=len(groups),
+            )
+        )
+    legend: dict[str, Any] = {
+        "groups": [
+            {name: value if value is None else str(value) for name, value in zip(factors, key, strict=True)}
+            for key in groups
+        ],
+        "covariates": numeric,
+    }
+    legend |= {name: getattr(data, name) for name in ("labels", "zones") if name in data.to_json()}
+    lines = [f"/* {_LEGEND} " + json.dumps(legend).replace("*", r"\u002a").replace(";", r"\u003b") + " */"]
+    for at, (code, count, key) in enumerate(zip(data.histories, data.counts, keys, strict=True)):
+        numbers = [
+            *(count * (key == group) for group in groups),
+            *(data.covariates[name][at] for name in numeric),
+        ]
+        lines.append(f"{code} {' '.join(map(str, numbers))};")
+    return "\r\n".join(lines) + "\r\n"

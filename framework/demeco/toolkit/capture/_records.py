@@ -1,0 +1,185 @@
+"""From the rows of a file to canonical histories: checked, padded, pooled and sorted."""
+
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from itertools import compress
+from string import ascii_uppercase
+from typing import Any, TypeVar
+
+from attrs import define, field
+
+from demeco import Catalogue, DataError
+from demeco.reading import Source
+from demeco.toolkit.capture.data import CaptureData, check_size
+
+_ = Catalogue("demeco")
+
+Data = TypeVar("Data", bound=CaptureData)
+
+_TYPO_SHARE = 0.05
+
+
+@define
+class Records:
+    """One history for each row of the file. `zones` is given when the symbols stand for longer names."""
+
+    codes: Sequence[str]
+    counts: Sequence[int]
+    lines: Sequence[int]
+    covariates: Mapping[str, Sequence[Any]] = field(factory=dict)
+    labels: Sequence[str] = ()
+    zones: Sequence[str] = ()
+
+
+def has_zones(codes: Sequence[str]) -> bool:
+    """Whether histories hold more than 0, 1, and a 2 for a loss."""
+    return any(code.rstrip("0").removesuffix("2").strip("01.") for code in set(codes))
+
+
+def build(kind: type[Data], source: Source, records: Records, *, may_pad: bool = False) -> Data:
+    source.check()
+    if not records.codes:
+        raise DataError(_("The file holds no data."))
+    codes, counts, zones = records.codes, records.counts, tuple(records.zones)
+    if not zones:
+        codes = _uniform(source, records, may_pad)
+        zones = _symbols(kind, source, records, codes)
+    check_size(len(codes[0]), len(zones))
+    if not kind.spatial and zones != ("1",):
+        codes, counts = _pool(source, codes, counts, zones)
+    empty = "0" * len(codes[0])
+    if empty in codes:
+        lines = [
+            line
+            for code, count, line in zip(codes, counts, records.lines, strict=True)
+            if code == empty and count
+        ]
+        if lines:
+            message = _("{n} rows hold no capture, and were left out: {rows}.", n=len(lines), rows=lines[:20])
+            source.warn("rows_dropped", message)
+        counts = [count * (code != empty) for code, count in zip(codes, counts, strict=True)]
+    return kind(
+        zones=zones if kind.spatial else ("1",),
+        labels=tuple(records.labels),
+        **_gather(codes, counts, records.covariates),
+    )
+
+
+def _uniform(source: Source, records: Records, may_pad: bool) -> Sequence[str]:
+    """Upper case and one length. A spreadsheet takes 0011 for the number 11."""
+    codes = records.codes
+    joined = "".join(codes)
+    if not joined.isdigit():
+        codes = [code.upper().replace(" ", "") for code in codes]
+    lengths = Counter(map(len, codes))
+    length = max(lengths)
+    check_size(length)
+    if len(lengths) > 1:
+        eaten = may_pad and joined.isdigit() and not any(code[0] == "0" for code in codes if len(code) > 1)
+        length = length if eaten else lengths.most_common(1)[0][0]
+        odd = [
+            (code, line)
+            for code, line in zip(codes, records.lines, strict=True)
+            if len(code) != length and code != "0"
+        ]
+        for code, line in () if eaten else odd:
+            source.problem(
+                _(
+                    "The history “{code}” has {n} occasions, where the others have {k}. Correct it.",
+                    code=code[:60],
+                    n=len(code),
+                    k=length,
+                ),
+                line,
+            )
+        source.check()
+        if odd:
+            message = _(
+                "{n} histories were shorter than {k} occasions, as when a spreadsheet drops leading zeros. "
+                "The zeros were put back: check that there were {k} occasions.",
+                n=len(odd),
+                k=length,
+            )
+            source.warn("padded_histories", message)
+        codes = [code.zfill(length) for code in codes]
+    skipped = [
+        at for at, symbol in enumerate(codes[0]) if symbol == "." and all(code[at] == "." for code in codes)
+    ]
+    if skipped:
+        source.note(
+            _("Dots mark occasions that were not sampled: {occasions}.", occasions=[at + 1 for at in skipped])
+        )
+        codes = [code.replace(".", "0") if code.count(".") == len(skipped) else code for code in codes]
+    return codes
+
+
+def _symbols(
+    kind: type[CaptureData], source: Source, records: Records, codes: Sequence[str]
+) -> tuple[str, ...]:
+    """Zones are all digits or all letters. Where zones are not expected, a rare symbol is a
+    slip of the hand.
+    """
+    joined = "".join(codes).replace("0", "")
+    if joined.count("1") == len(joined):
+        return ("1",)
+    tally = Counter(joined)
+    family = max(("123456789", ascii_uppercase), key=lambda symbols: sum(tally[each] for each in symbols))
+    good = sorted(set(tally) & set(family))
+    if not kind.spatial and "1" in good and has_zones(codes):
+        others = sum(1 for code in codes if code.strip("01"))
+        good = ["1"] if others < max(3, _TYPO_SHARE * len(codes)) else good
+    allowed = "0" + "".join(good)
+    for code, raw, line in zip(codes, records.codes, records.lines, strict=True):
+        if code.strip(allowed):
+            source.problem(
+                _(
+                    "The history “{code}” holds a symbol other than {symbols}. Correct it.",
+                    code=raw[:60],
+                    symbols=list(allowed),
+                ),
+                line,
+            )
+    source.check()
+    return tuple(good)
+
+
+def _pool(
+    source: Source, codes: Sequence[str], counts: Sequence[int], zones: Sequence[str]
+) -> tuple[list[str], Sequence[int]]:
+    if tuple(zones) == ("1", "2") and not has_zones(codes):
+        source.warn(
+            "losses_assumed",
+            _("A 2 only ever ends a history, so it was read as in program JOLLY: caught and not released."),
+        )
+        counts = [-abs(count) if "2" in code else count for code, count in zip(codes, counts, strict=True)]
+    elif len(zones) > 1:
+        source.warn(
+            "zones_pooled",
+            _("This method knows no zones. Captures in {zones} were pooled.", zones=list(zones)),
+        )
+    table = dict.fromkeys(map(ord, set("".join(codes)) - {"0"}), "1")
+    return [code.translate(table) for code in codes], counts
+
+
+def _gather(
+    codes: Sequence[str], counts: Sequence[int], covariates: Mapping[str, Sequence[Any]]
+) -> dict[str, Any]:
+    """Add up equal rows. Animals that were not released are never netted against the others."""
+    if not covariates and counts.count(1) == len(counts):  # one row for each animal: the usual large file
+        tally = Counter(codes)
+        histories = sorted(tally)
+        return {"histories": tuple(histories), "counts": tuple(map(tally.__getitem__, histories))}
+    totals: dict[tuple[Any, ...], int] = {}
+    keys = zip(codes, (count < 0 for count in counts), *covariates.values(), strict=True)
+    for key, count in compress(zip(keys, counts, strict=True), counts):
+        totals[key] = totals.get(key, 0) + count
+    order = (
+        sorted(totals, key=lambda key: [(value is not None, value) for value in key])
+        if covariates
+        else sorted(totals)
+    )
+    return {
+        "histories": tuple(key[0] for key in order),
+        "counts": tuple(totals[key] for key in order),
+        "covariates": {name: tuple(key[at] for key in order) for at, name in enumerate(covariates, 2)},
+    }

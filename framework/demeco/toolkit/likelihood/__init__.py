@@ -1,0 +1,23 @@
+"""Maximum likelihood for models whose probabilities follow formulas.
+
+A model lays each parameter on a `Grid`, gives it a `Probability` or `Shares`, and joins them in a
+`Likelihood`. `maximise` fits it, and `infer` says what the data can and cannot tell.
+"""
+
+from demeco.toolkit.likelihood._fitting import Likelihood, Optimum, maximise
+from demeco.toolkit.likelihood._grid import Grid, Variable
+from demeco.toolkit.likelihood._inference import Inference, Quantities, infer
+from demeco.toolkit.likelihood._links import Probability, Shares
+
+__all__ = [
+    "Grid",
+    "Inference",
+    "Likelihood",
+    "Optimum",
+    "Probability",
+    "Quantities",
+    "Shares",
+    "Variable",
+    "infer",
+    "maximise",
+]

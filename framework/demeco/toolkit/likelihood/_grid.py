@@ -1,0 +1,123 @@
+"""The cells over which a parameter can vary, and the variables that describe them."""
+
+import re
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+from attrs import frozen
+from numpy.typing import NDArray
+
+from demeco import Catalogue, EstimationError, OptionError
+from demeco.toolkit.likelihood._formulas import find_name, terms_of
+
+_ = Catalogue("demeco")
+
+Array = NDArray[Any]
+
+_FIX = re.compile(r"\s*(\w+)\s*(?:\[(.*)\])?\s*=\s*([01](?:[.,]\d*)?|[.,]\d+)\s*")
+
+
+@frozen
+class Variable:
+    """`codes` broadcasts to the grid, and points into `levels`.
+
+    `keys` names the variables under which an estimate that depends on this one is listed; by default, itself.
+    """
+
+    codes: Array
+    levels: Sequence[Any]
+    numeric: bool = False
+    keys: Sequence[str] = ()
+
+
+@frozen
+class Grid:
+    """`used` marks the cells that the model has. `listed` marks those that a result may list."""
+
+    name: str
+    variables: Mapping[str, Variable]
+    used: Array
+    listed: Array
+
+    @staticmethod
+    def names_in(formula: str) -> list[str]:
+        """The variables of a formula, as they are written."""
+        return list(dict.fromkeys(factor.name for term in terms_of(formula) for factor in term))
+
+    @staticmethod
+    def parse_fix(text: str) -> tuple[str, list[tuple[str, str]], float]:
+        """`p[occasion=3]=0` gives the parameter, its conditions and the value."""
+        found = _FIX.fullmatch(text)
+        pairs = [part.partition("=") for part in found[2].split(",")] if found and found[2] else []
+        if (
+            not found
+            or float(found[3].replace(",", ".")) > 1
+            or not all(equals for _key, equals, _value in pairs)
+        ):
+            raise OptionError(
+                _("--fix {value}: write it like p[occasion=3]=0, with a value from 0 to 1.", value=text)
+            )
+        return (
+            found[1],
+            [(key.strip(), value.strip()) for key, _equals, value in pairs],
+            float(found[3].replace(",", ".")),
+        )
+
+    def variable(self, name: str) -> Variable:
+        return self.variables[find_name(name, self.variables, self.name)]
+
+    def codes(self, name: str, cells: Array) -> Array:
+        """The codes of a variable at cells given by flat position."""
+        return np.broadcast_to(self.variable(name).codes, self.used.shape)[
+            np.unravel_index(cells, self.used.shape)
+        ]
+
+    def fixed(self, fixes: Iterable[str]) -> tuple[Array, list[str]]:
+        """The value of each cell, NaN where it is free; and the variables that the fixes name."""
+        values, names = np.full(self.used.shape, np.nan), []
+        for text in fixes:
+            name, conditions, value = self.parse_fix(text)
+            if name.lower() != self.name.lower():
+                continue
+            chosen = self.used.copy()
+            for key, level in conditions:
+                variable = self.variable(key)
+                same = np.array(
+                    [str(each).removesuffix(".0").casefold() == level.casefold() for each in variable.levels]
+                )
+                chosen &= same[variable.codes]
+                names.append(key)
+            if not chosen.any():
+                raise EstimationError(
+                    _(
+                        "--fix {value} matches no value of {name}. Check its index.",
+                        value=text,
+                        name=self.name,
+                    )
+                )
+            values[chosen] = value
+        return values, names
+
+    def distinct(self, names: Iterable[str], mask: Array) -> tuple[Array, Array]:
+        """A cell for each combination of these variables, and which of them each masked cell is like."""
+        cells = np.flatnonzero(mask)
+        first, like = np.zeros(min(len(cells), 1), int), np.zeros(len(cells), int)
+        for name in names:
+            combined = like * len(self.variable(name).levels) + self.codes(name, cells)
+            first, like = np.unique(combined, return_index=True, return_inverse=True)[1:]
+        return cells[first], like
+
+    def rows(self, names: Iterable[str]) -> tuple[Array, list[dict[str, Any]]]:
+        """The cells that a result lists for what depends on these variables, and the index of each."""
+        wanted = {
+            key
+            for name in names
+            for key in self.variable(name).keys or [find_name(name, self.variables, self.name)]
+        }
+        keys = [key for key in self.variables if key in wanted]
+        cells = self.distinct(keys, self.used & self.listed)[0]
+        levels = [[self.variables[key].levels[code] for code in self.codes(key, cells)] for key in keys]
+        return cells, [
+            {key: each[at] for key, each in zip(keys, levels, strict=True)} for at in range(len(cells))
+        ]

@@ -1,0 +1,138 @@
+"""The report of an analysis of migration."""
+
+from collections.abc import Iterator
+from functools import partial
+
+from demeco import Catalogue, Result
+from demeco.report import Block, Bullets, Cell, Column, Figure, Paragraph, Section, Table
+from demeco.toolkit.capture.modelling import estimate_tables, fit_tables
+from demeco_arnason import figures
+from demeco_arnason.dataset import ZoneCaptures
+
+_ = Catalogue("demeco_arnason")
+
+_CAPTIONS = {
+    "N": _("Population size N, just before the occasion"),
+    "p": _("Capture probability p: the chance that an animal present is caught"),
+    "S": _("Survival S: the chance of living on, in whichever zone"),
+    "phi": _("Survival and movement φ: the chance of being alive in a zone at the next occasion"),
+    "psi": _("Movement ψ: where the survivors are at the next occasion"),
+    "phi_p": _(
+        "The product φ p: the chance of being alive in a zone, and caught there, at the next occasion"
+    ),
+}
+_MAX_DRAWN = 8
+
+
+def build(result: Result) -> Iterator[Block]:
+    data = result.dataset
+    assert isinstance(data, ZoneCaptures)
+    if result.model == "multistate":
+        agreed = _(
+            "{n} of {total} starts reached the best fit.",
+            n=result.statistics["starts_agreeing"],
+            total=result.statistics["starts"],
+        )
+        yield Section(_("Model"), [*fit_tables(result), Paragraph(agreed)])
+    yield Section(
+        _("Estimates"), [*estimate_tables(result, _CAPTIONS), *map(Paragraph, _method_notes(result))]
+    )
+    if 1 < len(data.zones) <= _MAX_DRAWN:
+        yield Section(_("Flows between the zones"), [_flows(result, data)])
+    if "gof" in result.statistics:
+        yield Section(_("Fit test"), _test(result))
+    yield Section(
+        _("Assumptions"), [Bullets([*_ASSUMPTIONS, *_OWN_ASSUMPTIONS[result.model]])], background=True
+    )
+    yield Section(_("Literature"), [Bullets(_LITERATURE)], background=True)
+
+
+def _method_notes(result: Result) -> Iterator[str]:
+    if result.model == "multistate":
+        yield _("Intervals are computed on the link scale. N is the number caught over p.")
+    elif replicates := result.options.get("bootstrap"):
+        yield _(
+            "Percentile limits from {n} bootstrap replicates, of which {failed} failed.",
+            n=replicates,
+            failed=result.statistics["failed_replicates"],
+        )
+    else:
+        yield _("For standard errors and intervals, add --bootstrap 2000.")
+    if result.model == "partial" and result.options.get("as_published"):
+        yield _("As published: movement carries the slip of the paper's formula.")
+    elif result.model == "partial":
+        yield _("Movement is corrected for a slip in the paper's formula (see --as-published).")
+
+
+def _flows(result: Result, data: ZoneCaptures) -> Figure:
+    """Where phi varies with more than the zones, its first set of values is drawn."""
+    rest = {key: at for key, at in result.select("phi")[0].index.items() if key not in ("from", "to")}
+    rows, sizes = result.select("phi", **rest), result.select("N", occasion=1)
+    caption = _("The chance φ of being alive in each zone at the next occasion.")
+    if rest and result.model == "multistate":
+        caption = _(
+            "{caption} Drawn for: {index}.",
+            caption=caption,
+            index=[f"{key} {at}" for key, at in rest.items()],
+        )
+    matrix = [
+        [zone, *(Cell.of(row, ".4f") for row in rows if row.index["from"] == zone)] for zone in data.zones
+    ]
+    fallback = Table(
+        [_("From"), *(_("to {zone}", zone=zone) for zone in data.zones)], matrix, caption=caption
+    )
+    return Figure(
+        caption,
+        partial(figures.flows, data.zones, rows, sizes),
+        height=2 if len(data.zones) == 2 else 4.4,
+        fallback=fallback,
+    )
+
+
+def _test(result: Result) -> Iterator[Block]:
+    found = result.statistics
+    columns = [
+        Column(_("Deviance"), ".2f"),
+        Column("P", ".3f"),
+        Column("c-hat", ".2f"),
+        _("Replicates"),
+        _("Failed"),
+    ]
+    yield Table(
+        columns, [[found[name] for name in ("gof", "gof_p", "gof_chat", "replicates", "failed_replicates")]]
+    )
+    yield Paragraph(
+        _(
+            "P is the share of studies simulated from the fitted model that it fits as badly as these data. "
+            "The test looks at the time and place of each next capture, so it cannot see all that an "
+            "animal's earlier past may do."
+        )
+    )
+
+
+_ASSUMPTIONS = [
+    _("The animals in a zone are equally catchable, and survive equally well, whatever their past."),
+    _("Marks are neither lost nor overlooked."),
+    _("An animal that leaves the zones does not come back."),
+]
+_CLOSED = _("No animal joins the population during the study.")
+_FREE = _("Where an animal goes depends only on where it is.")
+_OWN_ASSUMPTIONS = {
+    "general": [_CLOSED, _FREE],
+    "partial": [_CLOSED, _("An animal that has moved does not move again.")],
+    "restricted": [
+        _CLOSED,
+        _("An animal that has moved does not move again."),
+        _("Some animals have settled before the study."),
+    ],
+    "multistate": [
+        _FREE,
+        _("Survival depends on the zone of departure: an animal survives first, then moves."),
+    ],
+}
+_LITERATURE = [
+    "Arnason A. N. (1972). Parameter estimates from mark-recapture experiments on two populations subject "
+    "to migration and death. Res. Popul. Ecol. 13: 97-113.",
+    "Lardeux F., Loncke S. (1987). Un programme BASIC d'estimation de paramètres de deux populations "
+    "animales sujettes à migrations entre deux zones. Rapport ITRMLM 14/87, Papeete. hal-04701272.",
+]

@@ -1,0 +1,110 @@
+"""Runs Jolly's estimators, and says what is missing or doubtful."""
+
+from collections.abc import Iterator
+from functools import partial
+
+import numpy as np
+
+from demeco import Catalogue, Caution, Context, Estimate, EstimationError, Findings
+from demeco_jollyseber import fit_tests, jolly
+from demeco_jollyseber.dataset import Captures
+
+_ = Catalogue("demeco_jollyseber")
+
+_ENDS = _("The method gives no value at this end of the study.")
+_SPARSE = _("It needs marked animals among those caught, and later recaptures of those released.")
+_NO_ERROR = _("Its variance cannot be computed from these counts.")
+_OUTSIDE = _("Outside its possible range.")
+_GIVEN = _("It rests on the prior size, which is taken as exact.")
+_FEW = 10
+# For each parameter, how many occasions at the start and at the end have no value.
+_REACH = {
+    "alpha": (1, 0),
+    "M": (0, 1),
+    "N": (1, 1),
+    "phi": (0, 2),
+    "B": (1, 2),
+    "p": (1, 1),
+    "N_estimation_se": (1, 1),
+    "phi_estimation_se": (0, 2),
+}
+
+
+def _estimate(
+    corrected: bool, data: Captures, context: Context, *, prior_size: float | None, gof: bool
+) -> Findings:
+    if data.occasions < 3:
+        raise EstimationError(
+            _("The method needs at least three occasions, and there are {n}.", n=data.occasions)
+        )
+    counts, prior = jolly.Counts.of(data.summary), data.prior_size if prior_size is None else prior_size
+    if 0 < prior < counts.n[0]:
+        raise EstimationError(
+            _(
+                "The prior size, {size}, is less than the number caught at occasion 1. Correct it, or give "
+                "0.",
+                size=prior,
+            )
+        )
+    with np.errstate(all="ignore"):
+        found = jolly.estimates(counts, prior, corrected=corrected)
+        se = jolly.errors(counts, found, corrected=corrected, as_published=context.as_published)
+        limits = jolly.plain_limits(counts, found, se, context.z)
+        if corrected and context.level == 0.95:
+            limits |= jolly.manly_limits(counts, found)
+    rows = []
+    for name, (first, last) in _REACH.items():
+        for i, value in enumerate(found.get(name, se.get(name, ()))):
+            error, (lower, upper) = np.nan, (np.nan, np.nan)
+            given = i < first and np.isfinite(value)
+            if name in limits and not given:
+                error, lower, upper = se[name][i], limits[name][0][i], limits[name][1][i]
+            if not np.isfinite(value):
+                note = _SPARSE if first <= i < data.occasions - last else _ENDS
+            elif value < 0 or (name in ("phi", "p") and value > 1):
+                note = _OUTSIDE
+            else:
+                note = _GIVEN if given else _NO_ERROR if name in limits and np.isnan(error) else None
+            rows.append(Estimate(name, {"occasion": i + 1}, value, error, lower, upper, note))
+    tests = fit_tests.run(data, []) if gof else Findings([])
+    return Findings(
+        rows,
+        statistics=tests.statistics,
+        warnings=[*_cautions(rows, counts), *tests.warnings],
+        details={"counts": counts, **tests.details},
+    )
+
+
+classic = partial(_estimate, False)
+corrected = partial(_estimate, True)
+
+
+def _cautions(rows: list[Estimate], counts: jolly.Counts) -> Iterator[Caution]:
+    def named(note: str) -> list[str]:
+        return [
+            f"{row.parameter}({row.index['occasion']})"
+            for row in rows
+            if row.note == note and "_" not in row.parameter
+        ][:30]
+
+    if names := named(_OUTSIDE):
+        yield Caution(
+            "out_of_range",
+            _(
+                "These values are impossible: {names}. Sampling error can do that; they are kept, and "
+                "marked.",
+                names=names,
+            ),
+        )
+    if names := named(_SPARSE):
+        yield Caution(
+            "not_estimable", _("These cannot be estimated: {names}. {reason}", names=names, reason=_SPARSE)
+        )
+    if few := (np.flatnonzero(np.minimum(counts.m, counts.r)[1:-1] < _FEW) + 2).tolist():
+        message = _(
+            "At occasions {occasions}, fewer than {n} animals were recaptures, or were caught again later. "
+            "The estimates there are biased and imprecise.",
+            occasions=few,
+            n=_FEW,
+        )
+        yield Caution("sparse_data", message)
