@@ -1,1 +1,154 @@
-"""The bevertonholt plugin."""
+"""Yield per recruit: the model of Beverton and Holt, with the growth and mortality laws of Moreau et al."""
+
+from pathlib import Path
+
+from demeco import (
+    Adapter,
+    Catalogue,
+    Estimator,
+    Example,
+    Method,
+    Option,
+    Reporter,
+    Simulator,
+    hookimpl,
+    number_list,
+)
+
+demeco_api = 1
+
+_ = Catalogue(__name__)
+_HERE = Path(__file__).parent
+
+
+@hookimpl
+def demeco_datasets() -> list[Method]:
+    described = {
+        "mantasoa": _("Tilapia of Lake Mantasoa, classic model (Moreau et al. 1984)"),
+        "mantasoa-homographic": _("The same, with an illustrative mortality that falls with age"),
+        "fitted-mortality": _("The same, with illustrative errors, mortality at age and fishery"),
+        "alaotra": _("Tilapia of Lake Alaotra, classic model (Moreau et al. 1984)"),
+        "alaotra-gompertz": _("The same, with Gompertz growth"),
+    }
+    return [
+        Method(
+            "bevertonholt",
+            title=_("Yield per recruit (Beverton-Holt)"),
+            dataset="demeco_bevertonholt.dataset:Stock",
+            schema=_HERE / "schema.json",
+            examples=[Example(_HERE / f"examples/{name}.ypr", text) for name, text in described.items()],
+        )
+    ]
+
+
+@hookimpl
+def demeco_adapters() -> list[Adapter]:
+    return [
+        Adapter(
+            "bevertonholt",
+            "ypr",
+            title=_("parameter sheet (.ypr)"),
+            extensions=[".ypr"],
+            read="demeco_bevertonholt.legacy:read",
+            write="demeco_bevertonholt.legacy:write",
+        ),
+        Adapter(
+            "bevertonholt",
+            "table",
+            title=_("table of parameters"),
+            sniff="demeco_bevertonholt.legacy:sniff",
+            read="demeco_bevertonholt.legacy:read",
+            write="demeco_bevertonholt.legacy:rows",
+        ),
+    ]
+
+
+@hookimpl
+def demeco_estimators() -> list[Estimator]:
+    def listed(name: str, text: str) -> Option:
+        return Option(name, text, parse=number_list, metavar="LIST")
+
+    options = [
+        listed("fishing", _("Fishing mortalities F: a list 0.5,1 or a range 0:3:0.05.")),
+        listed("tc", _("Ages at first capture.")),
+        listed("lc", _("Lengths at first capture, in place of the ages.")),
+        Option(
+            "logistic",
+            _("Logistic selection: the ages (with --lc, the lengths) between 25% and 75% retained."),
+            kind=float,
+            minimum=1e-6,
+        ),
+        Option(
+            "current_f", _("Fishing mortality of the current fishery."), kind=float, minimum=0, maximum=1000
+        ),
+        Option("current_tc", _("Age at first capture of the current fishery."), kind=float),
+        Option("relative", _("Relative yield per recruit, from M/K, Lc/Linf and E alone."), kind=bool),
+        listed("exploitation", _("With --relative: the exploitation rates E.")),
+        listed("lc_ratio", _("With --relative: the values of Lc/Linf.")),
+    ]
+    run = "demeco_bevertonholt.estimation:estimate"
+    return [
+        Estimator(
+            "bevertonholt",
+            "yield",
+            title=_("Yield and reference points"),
+            run=run,
+            options=options,
+            bootstrap=True,
+        )
+    ]
+
+
+@hookimpl
+def demeco_reporters() -> list[Reporter]:
+    return [
+        Reporter(
+            "bevertonholt",
+            build="demeco_bevertonholt.report:build",
+            compare="demeco_bevertonholt.report:compare",
+        )
+    ]
+
+
+@hookimpl
+def demeco_simulators() -> list[Simulator]:
+    def positive(name: str, text: str, default: float) -> Option:
+        return Option(name, text, kind=float, default=default, minimum=1e-6, maximum=1e6)
+
+    options = [
+        Option(
+            "fish",
+            _("Fish of the unfished stock that are aged and measured."),
+            kind=int,
+            default=300,
+            minimum=10,
+            maximum=10**7,
+        ),
+        positive("linf", _("Asymptotic length."), 26),
+        positive("k", _("Growth rate K."), 0.5),
+        Option("t0", _("Age at zero length."), kind=float, default=-0.1),
+        positive("m", _("Natural mortality M."), 0.7),
+        positive("weight_a", _("Coefficient a of W = a L³."), 0.045),
+        Option("tr", _("Age at recruitment."), kind=float, default=0.5),
+        Option(
+            "cv",
+            _("Coefficient of variation of length at age."),
+            kind=float,
+            default=0.08,
+            minimum=1e-6,
+            maximum=0.3,
+        ),
+        positive("fishing", _("The F at which yield is judged."), 0.6),
+        Option("tc", _("The age at first capture at which it is judged."), kind=float, default=1),
+    ]
+    run = "demeco_bevertonholt.simulation:simulate"
+    return [
+        Simulator(
+            "bevertonholt",
+            run=run,
+            options=options,
+            effort="fish",
+            efforts="30,60,120,250,500",
+            target="yield_per_recruit",
+        )
+    ]

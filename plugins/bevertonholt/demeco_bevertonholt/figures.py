@@ -1,0 +1,175 @@
+"""Yield curves, isopleths, and the laws behind them. They are drawn on finer grids than the tables."""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import numpy as np
+
+from demeco import Catalogue, Result
+from demeco_bevertonholt import reference
+from demeco_bevertonholt.integrals import Cohort
+from demeco_bevertonholt.laws import Array, Laws
+from demeco_bevertonholt.scenarios import Scenarios
+
+_ = Catalogue("demeco_bevertonholt")
+
+Say = Callable[[str], str]
+
+
+def setting(result: Result) -> tuple[Laws, Scenarios]:
+    scenarios = result.details["scenarios"]
+    current = scenarios["current"] if scenarios["current"] and scenarios["current"][0] is not None else None
+    return Laws(**result.details["laws"]), Scenarios(**{**scenarios, "current": current})
+
+
+def _fishing(laws: Laws, scenarios: Scenarios) -> tuple[Array, Array]:
+    """The horizontal axis, and the F along it."""
+    if scenarios.relative:
+        E = np.linspace(0, 0.99, 100)
+        return E, laws.M * E / (1 - E)
+    top = max(
+        *scenarios.fishing,
+        6 / (laws.horizon - laws.first),
+        1.2 * scenarios.current[0] if scenarios.current else 0,
+    )
+    F = top * np.linspace(0, 1, 100) ** 1.5
+    return F, F
+
+
+def _yields(laws: Laws, scenarios: Scenarios, F: Array, ages: Array) -> Array:
+    cohort = Cohort(laws, ages, scenarios.selection(laws))
+    return np.asarray(F[:, None] * cohort.surface(F, cohort.biomass))
+
+
+def _label(axes: Any, scenarios: Scenarios, say: Say) -> None:
+    axes.set_xlabel(say(_("Exploitation rate E") if scenarios.relative else _("Fishing mortality F")))
+    axes.set_ylabel(say(_("Relative yield per recruit") if scenarios.relative else _("Yield per recruit")))
+    axes.margins(x=0)
+    axes.set_ylim(bottom=0)
+    axes.legend(loc="upper left", bbox_to_anchor=(1, 1))
+
+
+def curves(result: Result, figure: Any, say: Say) -> None:
+    laws, scenarios = setting(result)
+    axes, (x, F) = figure.subplots(), _fishing(laws, scenarios)
+    shown = np.unique(np.linspace(0, len(scenarios.first) - 1, 6).round().astype(int))
+    ages = scenarios.ages(laws)[shown]
+    for number, (at, curve) in enumerate(zip(shown, _yields(laws, scenarios, F, ages).T, strict=True)):
+        axes.plot(
+            x,
+            curve,
+            color=f"C{number}",
+            label=say(
+                _("{name} = {value:.4g}", name=scenarios.axis.replace("_", "/"), value=scenarios.first[at])
+            ),
+        )
+        for name, marker in (("max", "o"), ("01", "D")):
+            point = result.select(("E" if scenarios.relative else "F") + name)[at].estimate
+            if point is not None and point <= x[-1]:
+                axes.plot(
+                    point,
+                    np.interp(point, x, curve),
+                    marker,
+                    color=f"C{number}",
+                    markerfacecolor="white" if name == "01" else None,
+                )
+    for name, marker in (("max", "o"), ("01", "D")):
+        axes.plot(
+            [],
+            [],
+            marker,
+            color="#555555",
+            markerfacecolor="white" if name == "01" else None,
+            label=("E" if scenarios.relative else "F") + name,
+        )
+    if classic := result.details.get("classic"):
+        for number, curve in enumerate(_yields(Laws(**classic["laws"]), scenarios, F, ages).T):
+            axes.plot(x, curve, "--", color=f"C{number}", linewidth=0.9)
+        axes.plot([], [], "--", color="#555555", linewidth=0.9, label=say(_("classic model")))
+    _label(axes, scenarios, say)
+
+
+def isopleths(result: Result, figure: Any, say: Say) -> None:
+    laws, scenarios = setting(result)
+    axes, (x, F) = figure.subplots(), _fishing(laws, scenarios)
+    if scenarios.relative:
+        y = np.linspace(0.02, 0.95, 60)
+        ages = laws.age(y)
+    else:
+        with np.errstate(all="ignore"):
+            wanted = [*scenarios.ages(laws), reference.critical_age(laws)[0], *(scenarios.current or ())[1:]]
+        y = ages = np.linspace(
+            laws.tr,
+            min(laws.last, max(laws.tr + 1.5 * (max(wanted) - laws.tr), (laws.tr + laws.horizon) / 2)),
+            60,
+        )
+    heights = _yields(laws, scenarios, F, ages).T
+    filled = axes.contourf(x, y, heights, levels=12, cmap="YlGnBu", alpha=0.75)
+    lines = axes.contour(x, y, heights, levels=filled.levels, colors="#33424f", linewidths=0.5)
+    axes.clabel(lines, fontsize=7, fmt=lambda level: say(_("{value:.4g}", value=level)))
+    with np.errstate(all="ignore"):
+        best = reference.best_tc(laws, F[1::3], scenarios.selection(laws))
+    axes.plot(
+        x[1::3],
+        laws.size(best) if scenarios.relative else best,
+        color="C1",
+        linewidth=2,
+        label=say(_("Eumetric line: the best first capture")),
+    )
+    if scenarios.current:
+        axes.plot(
+            *scenarios.current,
+            "*",
+            color="#b2182b",
+            markeredgecolor="white",
+            markersize=15,
+            clip_on=False,
+            zorder=5,
+            label=say(_("Current fishery")),
+        )
+    axes.set(
+        xlim=(x[0], x[-1]),
+        ylim=(y[0], y[-1]),
+        ylabel="Lc / Linf" if scenarios.relative else say(_("Age at first capture tc")),
+    )
+    axes.set_xlabel(say(_("Exploitation rate E") if scenarios.relative else _("Fishing mortality F")))
+    axes.grid(False)
+    axes.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=2)
+
+
+def life(result: Result, observed: Sequence[Sequence[float]], figure: Any, say: Say) -> None:
+    laws, classic = setting(result)[0], result.details.get("classic")
+    start = min(
+        [laws.tr, *(age for age, _rate in observed if laws.mortality != "homographic" or age > laws.t0)]
+    )
+    t, panels = np.linspace(start, laws.horizon, 150), figure.subplots(1, 3)
+    for each, style in [(laws, "-"), *([(Laws(**classic["laws"]), "--")] if classic else [])]:
+        for axes, values in zip(
+            panels, (each.size(t) * (each.Linf or 1), each.weight(t), each.rate(t)), strict=True
+        ):
+            axes.plot(
+                t,
+                values,
+                style,
+                color="C0" if style == "-" else "#555555",
+                linewidth=1.6 if style == "-" else 0.9,
+                label=say(_("classic model")) if style == "--" else None,
+            )
+    if observed:
+        panels[2].plot(*np.transpose(observed), "o", color="C1", label=say(_("observed")))
+    if observed or classic:
+        panels[2].legend()
+    for axes, title in zip(
+        panels, (_("Length") if laws.Linf else "L / Linf", _("Weight"), _("Natural mortality M")), strict=True
+    ):
+        axes.set(title=say(title), xlabel=say(_("Age")), ylim=(0, 1.12 * axes.dataLim.y1 or 1))
+
+
+def together(results: Sequence[Result], names: Sequence[str], figure: Any, say: Say) -> None:
+    axes = figure.subplots()
+    x = max((_fishing(*setting(result))[0] for result in results), key=lambda axis: axis[-1])
+    for result, name in zip(results, names, strict=True):
+        laws, scenarios = setting(result)
+        F = _fishing(laws, scenarios)[1] if scenarios.relative else x
+        axes.plot(x, _yields(laws, scenarios, F, scenarios.ages(laws)[:1]), label=say(name).lstrip("_")[:32])
+    _label(axes, scenarios, say)

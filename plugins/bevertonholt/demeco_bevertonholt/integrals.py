@@ -1,0 +1,108 @@
+"""Y/R = F ∫ W(t) N(t) s(t) dt, with N(t) = exp(H(tr) - H(t) - F X(t)), by Gauss-Legendre panels.
+
+s is the selection, and the exposure X its integral: t - tc for a knife edge. Panels double in width from tc
+on, so that one set of nodes serves every F, and the near pole of the homographic law.
+"""
+
+from functools import cache, cached_property
+
+import numpy as np
+from attrs import frozen
+from numpy.polynomial import legendre
+
+from demeco_bevertonholt.laws import Array, Laws
+
+_ORDER = 14
+_DOUBLINGS = 30
+_LOGITS = np.array([-40, -28, -18, -11, -6, -3, -1, 1, 3, 6, 11, 18, 28])
+
+
+@frozen
+class Selection:
+    """Logistic, with `span` between 25% and 75% retained: in ages, or in L / Linf if `by_length`."""
+
+    span: float
+    by_length: bool = False
+
+
+@cache
+def _rule() -> tuple[Array, Array, Array]:
+    """Nodes and weights on [0, 1], and the matrix that integrates from 0 to each node."""
+    x, w = legendre.leggauss(_ORDER)
+    partial = legendre.legvander(x, _ORDER) @ legendre.legint(
+        np.linalg.inv(legendre.legvander(x, _ORDER - 1)), lbnd=-1
+    )
+    return (x + 1) / 2, w / 2, partial / 2
+
+
+def _nodes(edges: Array) -> tuple[Array, Array]:
+    x, w, _partial = _rule()
+    widths = np.diff(edges)[..., None]
+    return (edges[..., :-1, None] + widths * x).reshape(*edges.shape[:-1], -1), (widths * w).reshape(
+        *edges.shape[:-1], -1
+    )
+
+
+class Cohort:
+    """A recruit's life under each age at first capture, which is the first axis of every array."""
+
+    def __init__(self, laws: Laws, tc: Array, selection: Selection | None = None) -> None:
+        self._laws, start = laws, np.asarray(tc, float)[:, None]
+        steps = (laws.last - laws.tr) * np.append(0, 2.0 ** np.arange(-_DOUBLINGS, 1))
+        self._shared = np.zeros(0)  # the first exposures, where they are the same for every tc
+        if selection is None and start.min() >= laws.first:
+            left = np.maximum(laws.last - start, 0) if laws.tm is not None else steps[-1] + 0 * start
+            self._shared, weights = _nodes(steps)
+            whole = steps[np.searchsorted(steps, left, "right") - 1]
+            own, own_weights = _nodes(np.hstack([whole, left]))  # the panel that tm cuts short
+            self.exposure = np.hstack([np.broadcast_to(self._shared, (len(start), len(self._shared))), own])
+            self.ages, weights = (
+                start + self.exposure,
+                np.hstack([weights * (self._shared < whole), own_weights]),
+            )
+        else:
+            self.ages, self.exposure, weights = _general(laws, start, steps, selection)
+        self.numbers = weights * laws.survival(self.ages)
+
+    @cached_property
+    def biomass(self) -> Array:
+        return self.numbers * self._laws.weight(self.ages)
+
+    def surface(self, F: Array, terms: Array) -> Array:
+        """Σ terms exp(-F X) for every F (rows) and tc (columns). With `biomass` it is B/R, and Y/R is F times
+        that.
+        """
+        shared = len(self._shared)
+        total = np.exp(-np.outer(F, self._shared)) @ terms[:, :shared].T
+        exposure, terms = self.exposure[:, shared:], terms[:, shared:]
+        block = max(1, 2**16 // exposure.size)
+        for at in range(0, len(F) if terms.any() else 0, block):
+            total[at : at + block] += np.einsum(
+                "fcn,cn->fc", np.exp(-F[at : at + block, None, None] * exposure), terms
+            )
+        return np.asarray(total)
+
+    def along(self, F: Array, terms: Array) -> Array:
+        """The same, with one F for each tc."""
+        return np.asarray((np.exp(-F[:, None] * self.exposure) * terms).sum(axis=1))
+
+
+def _general(laws: Laws, tc: Array, steps: Array, selection: Selection | None) -> tuple[Array, Array, Array]:
+    """Ages, exposures and weights, on panels that also follow t0 and the selection curve."""
+    start = np.full_like(tc, laws.tr) if selection else tc
+    edges = [start + steps[::2], tc + steps, laws.first + steps + 0 * tc]
+    scale = selection.span / np.log(9) if selection else 0
+    if selection and selection.by_length:
+        edges.append(laws.age((laws.size(tc) + scale * _LOGITS).clip(1e-12, 1 - 1e-12)))
+    elif selection:
+        edges.append(tc + scale * _LOGITS)
+    bounds = np.sort(np.hstack(edges).clip(start, np.maximum(laws.last, start)))
+    ages, weights = _nodes(bounds)
+    if selection is None:
+        return ages, ages - tc, weights
+    distance = laws.size(ages) - laws.size(tc) if selection.by_length else ages - tc
+    retained = np.exp(-np.logaddexp(0, -distance / scale))
+    panels, widths = retained.reshape(len(tc), -1, _ORDER), np.diff(bounds)
+    totals = panels @ _rule()[1] * widths
+    exposure = (totals.cumsum(axis=1) - totals)[..., None] + panels @ _rule()[2].T * widths[..., None]
+    return ages, exposure.reshape(ages.shape).clip(0), weights * retained

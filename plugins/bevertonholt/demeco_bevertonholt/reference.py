@@ -1,0 +1,96 @@
+"""Reference points, each the root of its own equation: a scan brackets it, and false position closes in."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from demeco_bevertonholt.integrals import Cohort, Selection
+from demeco_bevertonholt.laws import Array, Laws
+
+
+def _root(function: Callable[[Array], Array], low: Array, high: Array) -> Array:
+    """The Illinois method, on many brackets at once. NaN where the ends have the same sign."""
+    at_low, at_high = function(low), function(high)
+    bracketed = at_low * at_high <= 0
+    for _round in range(60):
+        moving = bracketed & (at_high != 0) & (np.abs(high - low) > 1e-10 * (np.abs(high) + np.abs(low)))
+        if not moving.any():
+            break
+        new = np.where(moving, high - at_high * (high - low) / np.where(moving, at_high - at_low, 1), high)
+        value = function(new)
+        crossed = value * at_high < 0
+        low, at_low = np.where(crossed, high, low), np.where(crossed, at_high, at_low / 2)
+        high, at_high = new, value
+    return np.where(bracketed, high, np.nan)
+
+
+def fishing_points(laws: Laws, cohort: Cohort) -> dict[str, Array]:
+    """For each tc. With B the biomass per recruit, Y = F B and dY/dF = B - F Σ X terms exp(-F X)."""
+    M, terms = laws.M, cohort.biomass
+    moment, virgin = terms * cohort.exposure, terms.sum(axis=1)
+    scan = np.append(0, np.geomspace(1e-3, 1e5, 81) / (laws.horizon - laws.first))
+    biomass = cohort.surface(scan, terms)
+    slopes = biomass - scan[:, None] * cohort.surface(scan, moment)
+
+    def solve(equation: Callable[[Array, Array, Array], Array], after: Array | None = None) -> Array:
+        """The first root of equation(F, B, dY/dF), or the one that follows a point of the scan."""
+        after = (
+            (equation(scan[:, None], biomass, slopes) < 0).argmax(axis=0) - 1 if after is None else after
+        ).clip(0, len(scan) - 2)
+
+        def at(F: Array) -> Array:
+            B = cohort.along(F, terms)
+            return equation(F, B, B - F * cohort.along(F, moment))
+
+        return np.where(virgin > 0, _root(at, scan[after], scan[after + 1]), np.nan)
+
+    best = (scan[:, None] * biomass).argmax(axis=0)  # the highest yield, not just the first peak
+    found = {
+        "Fmax": solve(lambda F, B, slope: slope, best - (np.take_along_axis(slopes, best[None], 0)[0] < 0)),
+        "F01": solve(lambda F, B, slope: slope - virgin / 10),
+        "F05": solve(lambda F, B, slope: B - virgin / 2),
+    }
+    in_E = solve(lambda F, B, slope: slope * (1 + F / M) ** 2 - virgin / 10) if M else np.nan * virgin
+    return found | {
+        name: F / (F + (M or np.nan))
+        for name, F in (("Emax", found["Fmax"]), ("E01", in_E), ("E05", found["F05"]))
+    }
+
+
+def _summit(function: Callable[[Array], Array], ages: Array, heights: Array) -> Array:
+    """Where each row of `heights` is greatest, refined between its neighbours; an end of `ages` if it is
+    there.
+    """
+    best, step = heights.argmax(axis=1), 1e-6 * (ages[-1] - ages[0])
+    low, high = ages[(best - 1).clip(0)] + step, ages[(best + 1).clip(max=len(ages) - 1)] - step
+    inside = _root(lambda t: np.round(np.log(function(t + step) / function(t - step)), 14), low, high)
+    return np.where(np.isnan(inside), ages[best], inside)
+
+
+def best_tc(laws: Laws, F: Array, selection: Selection | None) -> Array:
+    """The eumetric line: for each F, the age at first capture that gives most."""
+
+    def biomass(tc: Array) -> Array:
+        cohort = Cohort(laws, tc, selection)
+        return cohort.along(F, cohort.biomass)
+
+    ages = _ages(laws)
+    scan = Cohort(laws, ages, selection)
+    return np.where(F > 0, _summit(biomass, ages, scan.surface(F, scan.biomass)), np.nan)
+
+
+def critical_age(laws: Laws) -> Array:
+    """The age at which an unfished cohort weighs most: the best tc when F is very high."""
+
+    def biomass(t: Array) -> Array:
+        return np.asarray(laws.weight(t) * laws.survival(t))
+
+    return _summit(biomass, _ages(laws), biomass(_ages(laws))[None])
+
+
+def _ages(laws: Laws) -> Array:
+    return (
+        laws.tr
+        + (min(laws.last, laws.first + 4 * (laws.horizon - laws.first)) - laws.tr)
+        * np.linspace(0, 1, 41) ** 2
+    )

@@ -1,0 +1,260 @@
+"""The report of a yield analysis, and the comparison of several."""
+
+from collections.abc import Iterator, Sequence
+from functools import partial
+from pathlib import PureWindowsPath
+
+from demeco import Catalogue, Result
+from demeco.report import Block, Bullets, Cell, Column, Figure, Paragraph, PickPoint, Section, Table, tabulate
+from demeco_bevertonholt import figures
+from demeco_bevertonholt.dataset import Stock
+from demeco_bevertonholt.laws import Laws
+
+_ = Catalogue("demeco_bevertonholt")
+
+_POINTS = {
+    "Fmax": _("Fmax gives the greatest yield per recruit."),
+    "F01": _(
+        "F01 is where more fishing adds only a tenth of what the first fishing added: a more cautious target."
+    ),
+    "F05": _("F05 halves the biomass per recruit, from first capture on."),
+    "Emax": _("Emax is Fmax as an exploitation rate, E = F / (F + M)."),
+    "E01": _("E01 is where the slope of the yield against E falls to a tenth. It is not F01 converted."),
+    "E05": _("E05 is the exploitation rate that halves the biomass."),
+}
+_GRIDS = {
+    "yield_per_recruit": _("Yield per recruit, in the unit of Winf"),
+    "biomass_per_recruit": _("Biomass per recruit, from first capture on"),
+    "mean_weight": _("Mean weight in the catch"),
+    "mean_age": _("Mean age in the catch"),
+    "relative_yield": _("Relative yield per recruit"),
+    "relative_biomass": _("Biomass, as a share of the unfished one"),
+}
+_CURRENT = {
+    "current_yield": _("Yield per recruit"),
+    "current_depletion": _("Biomass, as a share of the unfished one"),
+    "current_F_F01": "F / F01",
+}
+_SHOWN = 41, 12
+
+
+def build(result: Result) -> Iterator[Block]:
+    data, (laws, scenarios) = result.dataset, figures.setting(result)
+    assert isinstance(data, Stock)
+    yield Section(_("Reference points"), _points(result, laws))
+    if scenarios.current:
+        caption = _("At F = {F} and tc = {tc:.4g}", F=scenarios.current[0], tc=scenarios.current[1])
+        yield Section(
+            _("Current fishery"),
+            [tabulate(result.select(*_CURRENT), level=result.level, titles=_CURRENT, caption=caption)],
+        )
+    curves = Figure(_("Yield against fishing, for each first capture."), partial(figures.curves, result))
+    pick = None if scenarios.relative else PickPoint("current_f", "current_tc")
+    isopleths = Figure(
+        _("Isopleths: lines of equal yield per recruit."),
+        partial(figures.isopleths, result),
+        height=4.4,
+        pick=pick,
+    )
+    main, *others = (name for name in _GRIDS if result.select(name))
+    yield Section(_("Yield"), [curves, isopleths, *_grid(result, main, limits=True), *_eumetric(result)])
+    if result.details["mortality_fits"]:
+        yield Section(_("Mortality fitted to the observations"), _fits(result))
+    if "classic" in result.details:
+        yield Section(_("Beside the classic model"), _classic(result))
+    if not scenarios.relative:
+        figure = Figure(
+            _("Growth and natural mortality against age."),
+            partial(figures.life, result, data.observed),
+            height=2.4,
+        )
+        yield Section(_("Growth and mortality"), [figure], background=True)
+    yield Section(
+        _("Biomass and catch"), [table for name in others for table in _grid(result, name)], background=True
+    )
+    yield Section(_("Assumptions"), [Bullets(_ASSUMPTIONS)], background=True)
+    yield Section(_("Literature"), [Bullets(_LITERATURE)], background=True)
+
+
+def _points(result: Result, laws: Laws) -> Iterator[Block]:
+    columns = {name: rows for name in _POINTS if (rows := result.select(name))}
+    first = columns["Emax"]
+    rows = [
+        [*first[at].index.values(), *(Cell.of(each[at]) for each in columns.values())]
+        for at in _thinned(len(first), _SHOWN[0])
+    ]
+    stub = [Column(key.replace("_", "/"), ".4g") for key in first[0].index]
+    notes = [_("E is computed with M at old age.")] * (laws.mortality != "constant")
+    notes += [_("Selection is logistic: first capture is where half are retained.")] * (
+        "logistic" in result.options
+    )
+    yield Table([*stub, *(Column(name, ".4f") for name in columns)], rows, notes=notes, stub=len(stub))
+    yield Bullets(_POINTS[name] for name in columns)
+    if uncertain := [
+        rows[at]
+        for rows in list(columns.values())[:3]
+        for at in _thinned(len(rows), _SHOWN[1])
+        if rows[at].se is not None
+    ]:
+        how = (
+            _("From the errors of the inputs, by {n} random draws.", n=result.options["bootstrap"])
+            if "bootstrap" in result.options
+            else _("From the errors of the inputs, by the delta method.")
+        )
+        yield tabulate(
+            uncertain,
+            level=result.level,
+            caption=_("Standard errors and intervals"),
+            format=".4f",
+            notes=[how],
+        )
+    else:
+        yield Paragraph(
+            _("The inputs are taken as exact. For intervals, give their errors, as in K = 0.52 ± 0.04.")
+        )
+
+
+def _thinned(count: int, most: int) -> range:
+    return range(0, count, -(-count // most))
+
+
+def _grid(result: Result, name: str, *, limits: bool = False) -> Iterator[Table]:
+    scenarios, rows = figures.setting(result)[1], result.select(name)
+    width = len(scenarios.first)
+    down, across = _thinned(len(scenarios.fishing), _SHOWN[0]), _thinned(width, _SHOWN[1])
+    titles = [
+        _("{name} = {value:.4g}", name=scenarios.axis.replace("_", "/"), value=scenarios.first[at])
+        for at in across
+    ]
+    lead = Column("E" if scenarios.relative else "F", "")
+    notes = [_("The table shows part of the grid. The CSV and JSON formats hold all of it.")] * (
+        len(down) * len(across) < len(rows)
+    )
+    largest = max(row.estimate or 0 for row in rows)
+    spec = ".1f" if largest > 1000 else ".2f" if largest > 10 else ".4f" if largest > 0.01 else ".3e"
+    cells = [[scenarios.fishing[i], *(Cell.of(rows[i * width + j], spec) for j in across)] for i in down]
+    yield Table([lead, *titles], cells, caption=_GRIDS[name], notes=notes)
+    if limits and rows[-1].lower is not None:
+        spans = [
+            [
+                scenarios.fishing[i],
+                *(
+                    _("{lower:.4g} to {upper:.4g}", lower=row.lower, upper=row.upper)
+                    if (row := rows[i * width + j]).upper
+                    else None
+                    for j in across
+                ),
+            ]
+            for i in down
+        ]
+        yield Table(
+            [lead, *(Column(title, numeric=True) for title in titles)],
+            spans,
+            caption=_("{level:.0%} intervals of the yield", level=result.level),
+        )
+
+
+def _eumetric(result: Result) -> Iterator[Block]:
+    rows = [row for row in result.select("best_tc", "best_Lc_Linf") if row.estimate is not None]
+    if rows:
+        yield tabulate(
+            [rows[at] for at in _thinned(len(rows), 13)],
+            level=result.level,
+            caption=_("The eumetric line: the first capture that gives most"),
+        )
+    for row in result.select("critical_age"):
+        yield Paragraph(
+            _(
+                "An unfished cohort weighs most at age {age:.3f}: the best age of first capture when "
+                "fishing is very heavy.",
+                age=row.estimate,
+            )
+        )
+
+
+def _fits(result: Result) -> Iterator[Block]:
+    keys = ("M", "M_b", "M_a", "rmse", "aic")
+    rows = [[law, *map(fit.get, keys)] for law, fit in result.details["mortality_fits"].items()]
+    yield Table(
+        [
+            _("Law"),
+            *(Column(key, ".4g") for key in keys[:3]),
+            Column(_("Typical error"), ".4f"),
+            Column("AIC", ".2f"),
+        ],
+        rows,
+        caption=_("Least-squares fits of the three laws"),
+    )
+    if used := result.select(*keys[:3]):
+        yield tabulate(
+            used, level=result.level, caption=_("The fit that is used: the law that the sheet names")
+        )
+    else:
+        yield Paragraph(_("The yields use the coefficients of the sheet. Remove those to use the fit."))
+
+
+def _classic(result: Result) -> Iterator[Block]:
+    classic, names = result.details["classic"], ("Fmax", "F01", "F05")
+    yield Paragraph(
+        _(
+            "The nearest classic model has von Bertalanffy growth (Winf = {Winf:.4g}, K = {K:.3g}, t0 = "
+            "{t0:.3g}), an exponent of 3, and the mean mortality of the fished ages, M = {M:.3g}. To "
+            "compare with a classic sheet of your own, give both files.",
+            **{name: classic["laws"][name] for name in ("Winf", "K", "t0", "M")},
+        )
+    )
+    own = {name: result.select(name) for name in names}
+    rows = [
+        [
+            own["F01"][at].index["tc"],
+            *(cell for name in names for cell in (Cell.of(own[name][at]), classic[name][at] or _("none"))),
+        ]
+        for at in _thinned(len(own["F01"]), _SHOWN[1])
+    ]
+    yield Table(
+        [
+            Column("tc", ".4g"),
+            *(Column(title, ".4f") for name in names for title in (name, _("{name}, classic", name=name))),
+        ],
+        rows,
+    )
+
+
+def compare(results: Sequence[Result]) -> Iterator[Block]:
+    names = [
+        PureWindowsPath(result.dataset.origin.path or str(at)).stem for at, result in enumerate(results, 1)
+    ]
+    rows = []
+    for name, result in zip(names, results, strict=True):
+        laws, scenarios = figures.setting(result)
+        points = [result.select(each) for each in _POINTS]
+        for at in _thinned(len(scenarios.first), 5):
+            first = _(
+                "{name} = {value:.4g}", name=scenarios.axis.replace("_", "/"), value=scenarios.first[at]
+            )
+            rows.append([name, first, *(Cell.of(each[at]) if each else None for each in points)])
+    yield Section(
+        _("Reference points"),
+        [Table([_("Stock"), _("First capture"), *(Column(name, ".4f") for name in _POINTS)], rows, stub=2)],
+    )
+    if len(results) <= 12 and len({figures.setting(result)[1].relative for result in results}) == 1:
+        caption = _("Yield against fishing, each stock at its earliest first capture in the table.")
+        yield Section(_("Yield"), [Figure(caption, partial(figures.together, results, names))])
+
+
+_ASSUMPTIONS = [
+    _(
+        "Recruitment does not depend on the stock. Yield per recruit cannot warn that too few spawners are "
+        "left."
+    ),
+    _("Growth, mortality and fishing are steady from year to year, and do not depend on density."),
+    _("Fishing mortality is the same at every age from first capture on, unless selection is logistic."),
+    _("Ages and rates are in the same unit of time, usually years."),
+]
+_LITERATURE = [
+    "Beverton R. J. H., Holt S. J. (1957). On the dynamics of exploited fish populations. Fishery "
+    "Investigations, series 2, 19.",
+    "Moreau J., Bayle C., Brière C. (1984). Emploi du modèle de Beverton et Holt : cas d'une mortalité "
+    "naturelle variable et d'une croissance décrite par une équation de Gompertz. Rev. Hydrobiol. trop. 17: "
+    "163-170.",
+]

@@ -1,0 +1,170 @@
+"""What is asked of a stock: the F and first captures to try, and the numbers that each gives."""
+
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+from attrs import frozen
+
+from demeco import Catalogue, EstimationError, OptionError
+from demeco_bevertonholt import reference
+from demeco_bevertonholt.integrals import Cohort, Selection
+from demeco_bevertonholt.laws import Array, Laws
+
+_ = Catalogue("demeco_bevertonholt")
+
+MAX_GRID = 250_000
+_MAX_FIRST_CAPTURES = 2000
+
+
+def round_step(rough: float) -> float:
+    """The nearest of 1, 2, 2.5 and 5 times a power of ten."""
+    power = 10.0 ** math.floor(math.log10(rough))
+    return min((each * power for each in (1, 2, 2.5, 5, 10)), key=lambda step: abs(math.log(step / rough)))
+
+
+def _steps(start: float, step: float, count: int) -> list[float]:
+    return [float(f"{start + at * step:.10g}") for at in range(count)]
+
+
+@frozen
+class Scenarios:
+    """`fishing` holds F, or E if `relative`. `first` holds ages, lengths or Lc / Linf, as `axis` says."""
+
+    fishing: Sequence[float]
+    first: Sequence[float]
+    axis: str
+    logistic: float | None = None
+    current: tuple[float, float] | None = None
+
+    @property
+    def relative(self) -> bool:
+        return self.axis == "Lc_Linf"
+
+    @classmethod
+    def for_stock(
+        cls,
+        laws: Laws,
+        fishing: Sequence[float] | None,
+        first: Sequence[float] | None,
+        axis: str,
+        logistic: float | None,
+        current: tuple[float, float] | None,
+    ) -> "Scenarios":
+        if axis == "Lc_Linf":
+            fishing, first = fishing or _steps(0, 0.1, 10), first or _steps(0.3, 0.1, 5)
+        life = laws.horizon - laws.first
+        fishing = fishing or _steps(0, round_step(1.6 / life), 13)
+        step = round_step(life / 10)
+        first = first or sorted({*_steps(laws.tr, step, 5), *(current[1:] if current else ())})
+        if len(fishing) * len(first) > MAX_GRID or len(first) > _MAX_FIRST_CAPTURES:
+            raise EstimationError(
+                _(
+                    "The grid is {n} by {k}. The limits are {points} points and {limit} first captures: "
+                    "take larger steps.",
+                    n=len(fishing),
+                    k=len(first),
+                    points=MAX_GRID,
+                    limit=_MAX_FIRST_CAPTURES,
+                )
+            )
+        if min(fishing) < 0 or max(fishing) > (0.9999 if axis == "Lc_Linf" else 10_000):
+            raise OptionError(_("F must lie from 0 to 10,000, and E from 0 to just under 1."))
+        scenarios = cls(list(dict.fromkeys(fishing)), list(dict.fromkeys(first)), axis, logistic, current)
+        scenarios._check(laws)
+        return scenarios
+
+    def _check(self, laws: Laws) -> None:
+        if self.axis != "tc" and (
+            laws.Linf is None or not 0 < min(self.first) <= max(self.first) < laws.Linf
+        ):
+            raise EstimationError(
+                _("A length at first capture must lie between 0 and Linf, which the sheet must give.")
+            )
+        for age in [*self.ages(laws), *(self.current[1:] if self.current else ())]:
+            if age < laws.tr - 1e-9:
+                raise EstimationError(
+                    _(
+                        "First capture at age {tc:.4g} comes before recruitment at {tr}. Give a later one, "
+                        "or lower tr.",
+                        tc=age,
+                        tr=laws.tr,
+                    )
+                )
+            if age >= laws.last:
+                raise EstimationError(
+                    _(
+                        "First capture at age {tc:.4g} leaves nothing to catch: the oldest age is {tm:.4g}. "
+                        "Give an earlier one.",
+                        tc=age,
+                        tm=laws.last,
+                    )
+                )
+
+    def ages(self, laws: Laws) -> Array:
+        first = np.array(self.first, float)
+        return first if self.axis == "tc" else laws.age(first / (laws.Linf or 1))
+
+    def selection(self, laws: Laws) -> Selection | None:
+        if self.logistic is None:
+            return None
+        return (
+            Selection(self.logistic)
+            if self.axis == "tc"
+            else Selection(self.logistic / (laws.Linf or 1), by_length=True)
+        )
+
+    def rates(self, laws: Laws) -> Array:
+        fishing = np.array(self.fishing, float)
+        return laws.M * fishing / (1 - fishing) if self.relative else fishing
+
+    def evaluate(self, laws: Laws) -> dict[str, Array]:
+        """Every result, by parameter. `indexes` labels their values in the same order."""
+        F, selection = self.rates(laws), self.selection(laws)
+        cohort = Cohort(laws, np.maximum(self.ages(laws), laws.tr), selection)
+        biomass, points = cohort.surface(F, cohort.biomass), reference.fishing_points(laws, cohort)
+        best = reference.best_tc(laws, F, selection)
+        if self.relative:
+            found = {
+                "relative_yield": F[:, None] * biomass,
+                "relative_biomass": biomass / cohort.biomass.sum(axis=1),
+            }
+            return (
+                found
+                | {name: points[name] for name in ("Emax", "E01", "E05")}
+                | {"best_Lc_Linf": laws.size(best)}
+            )
+        numbers = cohort.surface(F, cohort.numbers)
+        found = {
+            "yield_per_recruit": F[:, None] * biomass,
+            "biomass_per_recruit": biomass,
+            "mean_weight": biomass / numbers,
+            "mean_age": cohort.surface(F, cohort.numbers * cohort.ages) / numbers,
+            **points,
+            "best_tc": best,
+            "critical_age": reference.critical_age(laws),
+        }
+        if self.current and not math.isnan(self.current[0]):
+            now = Cohort(laws, np.array(self.current[1:]), selection)
+            left = now.along(np.array(self.current[:1]), now.biomass)
+            found["current_yield"], found["current_depletion"] = (
+                self.current[0] * left,
+                left / now.biomass.sum(),
+            )
+            found["current_F_F01"] = self.current[0] / reference.fishing_points(laws, now)["F01"]
+        return found
+
+    def indexes(self, parameter: str, laws: Laws) -> Iterator[Mapping[str, Any]]:
+        fishing = [{"E" if self.relative else "F": each} for each in self.fishing]
+        first = [{self.axis: each} for each in self.first]
+        if self.axis == "Lc":
+            first = [
+                {**index, "tc": float(f"{age:.10g}")}
+                for index, age in zip(first, self.ages(laws), strict=True)
+            ]
+        if parameter.startswith(("current", "critical")):
+            return iter([{}])
+        if parameter.startswith(("F", "E", "best")):
+            return iter(fishing if parameter.startswith("best") else first)
+        return ({**a, **b} for a in fishing for b in first)
