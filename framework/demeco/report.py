@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any, Self
 
 from attrs import field, frozen
 
-from demeco._core.messages import _
+from demeco._core.messages import _, translate, visible
 
 if TYPE_CHECKING:
     from demeco._core.result import Estimate, Result
@@ -190,6 +190,10 @@ class Report:
     ) -> None:
         self.title, self.subtitle, self.lang, self.result = title, subtitle, lang, result
         self._blocks, self._document, self._rows = blocks, document, rows
+
+    def say(self, text: str) -> str:
+        """A message of the format's own, in the report's language."""
+        return visible(translate(text, self.lang))
 
     @cached_property
     def blocks(self) -> tuple[Block, ...]:

@@ -21,7 +21,7 @@ MAX_PROBLEMS = 200
 def declared_kind(document: Any) -> tuple[str, int]:
     """The name and version in `"schema": "demeco.NAME/VERSION"`."""
     label = document.get("schema") if isinstance(document, dict) else None
-    found = re.fullmatch(r"demeco\.(\w+)/(\d{1,6})", label) if isinstance(label, str) else None
+    found = re.fullmatch(r"demeco\.([\w-]+)/(\d{1,6})", label) if isinstance(label, str) else None
     if not found:
         raise DataError(
             _('This JSON lacks a line such as "schema": "demeco.METHOD/1". `demeco schema` shows the layout.')

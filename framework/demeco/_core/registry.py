@@ -98,7 +98,9 @@ class Registry:
                         _("{what} is already declared by {owner}.", what=" ".join(key), owner=taken[key])
                     )
                 taken[key] = name
-            if isinstance(each, Method) and (each.name in COMMANDS or not is_name(each.name)):
+            if isinstance(each, Method) and (
+                each.name in COMMANDS or not is_name(each.name.replace("-", "_"))
+            ):
                 raise _RefusedError(
                     _(
                         "A method needs a lower-case name that is not a command, unlike {name}.",

@@ -1,1 +1,199 @@
-"""The bhattacharya plugin."""
+"""Cohorts in length frequencies: Bhattacharya's lines, maximum likelihood, and growth from
+sample to sample.
+"""
+
+import re
+from pathlib import Path
+
+from demeco import (
+    Adapter,
+    Catalogue,
+    Estimator,
+    Example,
+    Format,
+    Method,
+    Option,
+    Reporter,
+    Simulator,
+    hookimpl,
+    number_list,
+)
+
+demeco_api = 1
+
+_ = Catalogue(__name__)
+_HERE = Path(__file__).parent
+
+
+def _points(text: str) -> tuple[str | None, int, int]:
+    found = re.fullmatch(r"(?:(.+):)?\s*([0-9]{1,6})\s*[-–]\s*([0-9]{1,6})", text)
+    if not found or not 1 <= int(found[2]) < int(found[3]):
+        raise ValueError(
+            _("Give the first and last of two or more points, as in 3-5; or 2:3-5 for sample 2.")
+        )
+    return found[1], int(found[2]), int(found[3])
+
+
+def _link(text: str) -> tuple[tuple[str, int], ...]:
+    pairs = [part.strip().rpartition(":") for part in text.split(",")]
+    if len(pairs) < 2 or not all(sample and cohort.isdecimal() for sample, _colon, cohort in pairs):
+        raise ValueError(_("Give two or more pairs sample:cohort, as in 1:1,2:1,3:2."))
+    return tuple((sample, int(cohort)) for sample, _colon, cohort in pairs)
+
+
+@hookimpl
+def demeco_datasets() -> list[Method]:
+    examples = [
+        Example(_HERE / "examples/porgy.csv", _("Porgy lengths (Tanaka 1962)")),
+        Example(
+            _HERE / "examples/growing-cohorts.csv",
+            _("Simulated cohorts in six samples"),
+            options={"model": "ml", "growth": True},
+        ),
+    ]
+    return [
+        Method(
+            "bhattacharya",
+            title=_("Cohorts and growth from lengths (Bhattacharya)"),
+            dataset="demeco_bhattacharya.dataset:Lengths",
+            schema=_HERE / "schema.json",
+            examples=examples,
+        )
+    ]
+
+
+@hookimpl
+def demeco_adapters() -> list[Adapter]:
+    options = [
+        Option(
+            "bin_width",
+            _("Width of the classes, for raw lengths or to merge classes."),
+            kind=float,
+            minimum=1e-9,
+            maximum=1e9,
+        ),
+        Option(
+            "bin_start", _("An edge of those classes. Default: 0."), kind=float, minimum=-1e9, maximum=1e9
+        ),
+        Option(
+            "classes",
+            _("What the lengths of a frequency table are, where its header does not say."),
+            choices=("midpoints", "lower", "upper"),
+        ),
+    ]
+    return [
+        Adapter(
+            "bhattacharya",
+            "table",
+            title=_("table of lengths, or ELEFAN table"),
+            sniff="demeco_bhattacharya.tables:sniff",
+            read="demeco_bhattacharya.tables:read",
+            write="demeco_bhattacharya.tables:write",
+            options=options,
+        )
+    ]
+
+
+@hookimpl
+def demeco_estimators() -> list[Estimator]:
+    shared = [
+        Option(
+            "points",
+            _("The points of one cohort's line, on the observed histogram."),
+            repeat=True,
+            parse=_points,
+            metavar="[SAMPLE:]A-B",
+        ),
+        Option(
+            "residual_points",
+            _("The same, on what the cohorts before it leave."),
+            repeat=True,
+            parse=_points,
+            metavar="[SAMPLE:]A-B",
+        ),
+        Option("cohorts", _("Number of cohorts. Default: the best by BIC."), kind=int, minimum=1, maximum=20),
+        Option("growth", _("Follow the cohorts from sample to sample, and fit growth curves."), kind=bool),
+        Option(
+            "link",
+            _("One cohort through the samples, in place of the automatic links."),
+            repeat=True,
+            parse=_link,
+            metavar="SAMPLE:COHORT,…",
+        ),
+        Option(
+            "age",
+            _("Age in years of the smallest followed cohort when first seen; it gives t0."),
+            kind=float,
+            minimum=0,
+            maximum=1000,
+        ),
+    ]
+    likelihood = [
+        Option(
+            "spread",
+            _("How the standard deviations of the cohorts are tied."),
+            choices=("free", "constant", "constant-cv"),
+            default="free",
+        ),
+        Option("distribution", _("Shape of a cohort."), choices=("normal", "lognormal"), default="normal"),
+    ]
+    models = {
+        "lines": (_("Lines through the log differences"), shared),
+        "ml": (_("Maximum likelihood"), [*shared, *likelihood]),
+    }
+    return [
+        Estimator(
+            "bhattacharya",
+            name,
+            title=title,
+            run=f"demeco_bhattacharya.estimation:{name}",
+            options=options,
+            bootstrap=True,
+        )
+        for name, (title, options) in models.items()
+    ]
+
+
+@hookimpl
+def demeco_reporters() -> list[Reporter]:
+    return [Reporter("bhattacharya", build="demeco_bhattacharya.report:build")]
+
+
+@hookimpl
+def demeco_formats() -> list[Format]:
+    return [
+        Format("ypr", method="bhattacharya", extensions=[".ypr"], render="demeco_bhattacharya.sheet:render")
+    ]
+
+
+@hookimpl
+def demeco_simulators() -> list[Simulator]:
+    def listed(name: str, text: str, default: str) -> Option:
+        return Option(name, text, default=default, parse=number_list, metavar="LIST")
+
+    options = [
+        Option(
+            "animals", _("Animals measured in each sample."), kind=int, default=1000, minimum=1, maximum=10**7
+        ),
+        listed("means", _("Mean length of each cohort, in the first sample."), "10,22,31"),
+        listed("sds", _("Standard deviation: one value, or one for each cohort."), "2"),
+        listed("shares", _("Relative numbers: one value, or one for each cohort."), "1"),
+        Option("bin_width", _("Width of the classes."), kind=float, default=1, minimum=1e-9),
+        Option("samples", _("Number of samples."), kind=int, default=1, minimum=1, maximum=1000),
+        Option("interval", _("Days between samples."), kind=int, default=61, minimum=1, maximum=1000),
+        Option(
+            "linf", _("Asymptotic length, for the growth between samples."), kind=float, default=48, minimum=0
+        ),
+        Option("k", _("Growth rate K, per year."), kind=float, default=0.4, minimum=0, maximum=100),
+    ]
+    run = "demeco_bhattacharya.simulation:simulate"
+    return [
+        Simulator(
+            "bhattacharya",
+            run=run,
+            options=options,
+            effort="animals",
+            efforts="50,100,200,400,800",
+            target="proportion",
+        )
+    ]

@@ -1,0 +1,174 @@
+"""From the lengths that a table gives to the edges of its classes."""
+
+import math
+import re
+from collections.abc import Mapping, Sequence
+from decimal import Decimal
+from itertools import pairwise
+from statistics import median
+
+from demeco import Catalogue, DataError
+from demeco.reading import Source
+from demeco_bhattacharya.dataset import check_size, tidy
+
+_ = Catalogue("demeco_bhattacharya")
+
+Range = tuple[float, float]
+Classes = tuple[list[float], dict[Range, int]]
+"""The edges, and the class of each length or range. A length x is the range (x, x)."""
+
+_NUMBER = r"(\d[\d.,]*|[.,]\d+)"
+_RANGE = re.compile(
+    rf"[\[\](]?\s*{_NUMBER}\s*(?:[-–—;]|to|à|a|\.\.|,\s|(?<=\d),(?=[\d.]+[\[\])]))\s*<?\s*{_NUMBER}\s*[\[\])]?"
+)
+_OPEN = re.compile(rf"([<≤>≥])=?\s*{_NUMBER}|{_NUMBER}\s*\+")
+
+
+def parse(source: Source, cell: str) -> Range:
+    if found := _RANGE.fullmatch(cell):
+        low, high = source.number(found[1]), source.number(found[2])
+        if high <= low:
+            raise ValueError(_("The class “{value}” does not rise. Correct it.", value=cell))
+        return low, high
+    if found := _OPEN.fullmatch(cell):
+        limit = source.number(found[2] or found[3])
+        return (-math.inf, limit) if found[1] in ("<", "≤") else (limit, math.inf)
+    if not cell:
+        raise ValueError(_("The length is missing. Fill it in, or remove the row."))
+    value = source.number(cell)
+    if not 0 <= value < 1e12:
+        raise ValueError(_("{value} cannot be a length. Correct it.", value=cell))
+    return value, value
+
+
+def of_raw(source: Source, values: Sequence[float], width: float | None, start: float | None) -> Classes:
+    """Classes [a, a + h), worked out in decimal so that 0.3 falls in [0.3, 0.4)."""
+    decimals = {value: Decimal(f"{value:.12g}") for value in values}
+    step, origin = Decimal(f"{width or _default_width(values):.12g}"), Decimal(f"{start or 0:.12g}")
+    places = {value: math.floor((each - origin) / step) for value, each in decimals.items()}
+    first, last = min(places.values()), max(places.values())
+    check_size(last - first + 1)
+    source.note(_("The lengths were put into classes of width {width} (see --bin-width).", width=float(step)))
+    return [float(origin + at * step) for at in range(first, last + 2)], {
+        (value, value): at - first for value, at in places.items()
+    }
+
+
+def _default_width(values: Sequence[float]) -> float:
+    """About forty classes, each a whole number of the steps in which the lengths were measured."""
+    span = max(values) - min(values) or 1
+    grain = min((tidy(b - a) for a, b in pairwise(sorted(values))), default=1)
+    power = 10.0 ** math.floor(math.log10(span / 40))
+    widths = [each * power for each in (1, 2, 5, 10, 20, 50) if each * power >= span / 60]
+    whole = [
+        each
+        for each in widths
+        if each >= grain and (each > 20 * grain or abs(each / grain - round(each / grain)) < 1e-6)
+    ]
+    return whole[0] if whole else grain
+
+
+def of_ranges(source: Source, ranges: Sequence[Range]) -> Classes:
+    ordered = sorted(ranges)
+    usual = median([high - low for low, high in ordered if math.isfinite(high - low)] or [1])
+    closed = [
+        (tidy(high - usual) if low < -1e300 else low, tidy(low + usual) if high > 1e300 else high)
+        for low, high in ordered
+    ]
+    gaps = [tidy(b[0] - a[1]) for a, b in pairwise(closed)]
+    if min(gaps, default=0) < 0 or any(low == high for low, high in closed):
+        raise DataError(
+            _(
+                "The classes overlap, or mix ranges with single lengths: {names}. Give each length one "
+                "class.",
+                names=[f"{low:g}-{high:g}" for low, high in closed][:12],
+            )
+        )
+    if gaps and 0 < median(gaps) <= usual:  # 10-19, 20-29: each runs up to the next
+        closed = [
+            (low, tidy(high + min(gap, median(gaps))))
+            for (low, high), gap in zip(closed, [*gaps, math.inf], strict=True)
+        ]
+        source.note(_("Each class was taken to run up to the start of the next."))
+    edges = [closed[0][0]]
+    for low, high in closed:
+        missing = round((low - edges[-1]) / (high - low))
+        check_size(len(edges) + missing)
+        edges += [
+            tidy(edges[-1] + (low - edges[-1]) * at / max(missing, 1))
+            for at in range(1, max(missing, 1) + 1)
+            if low > edges[-1]
+        ] + [high]
+    if len(edges) > len(closed) + 1:
+        source.note(_("Classes that are not listed were taken as empty."))
+    return edges, {given: edges.index(high) - 1 for given, (_low, high) in zip(ordered, closed, strict=True)}
+
+
+def of_marks(source: Source, totals: Mapping[float, float], meaning: str) -> Classes:
+    """From one length for each class: its midpoint, or its lower or upper limit."""
+    marks = sorted(totals)
+    if len(marks) < 2:
+        raise DataError(_("There is only one length class. Give at least three."))
+    steps = [b - a for a, b in pairwise(marks)]
+    source.note(
+        {
+            "midpoints": _("The lengths are the midpoints of the classes (see --classes)."),
+            "lower": _("The lengths are the lower limits of the classes (see --classes)."),
+            "upper": _("The lengths are the upper limits of the classes (see --classes)."),
+        }[meaning]
+    )
+    spans = [max(round(step / sorted(steps)[(len(steps) - 1) // 2]), 1) for step in steps]
+    width = (marks[-1] - marks[0]) / sum(spans)
+    # A missing row is an empty class only where the histogram is low; among full classes it means wider ones.
+    low = max(5, 0.1 * max(totals.values()))
+    if all(
+        abs(step - span * width) < 0.035 * width and (span == 1 or max(totals[a], totals[b]) <= low)
+        for step, span, (a, b) in zip(steps, spans, pairwise(marks), strict=True)
+    ):
+        check_size(sum(spans) + 1)
+        if max(spans) > 1:
+            source.note(_("Classes that are not listed were taken as empty."))
+        start = marks[0] - width * {"midpoints": 0.5, "lower": 0, "upper": 1}[meaning]
+        return [tidy(start + at * width) for at in range(sum(spans) + 2)], {
+            (x, x): round((x - marks[0]) / width) for x in marks
+        }
+    check_size(len(marks))
+    edges = {"lower": [*marks, marks[-1] + steps[-1]], "upper": [marks[0] - steps[0], *marks]}.get(
+        meaning
+    ) or _around(marks)
+    source.warn(
+        "uneven_classes",
+        _(
+            "The classes are not of one width. Their limits were taken as: {edges}. If empty classes were "
+            "left out, list them with a zero.",
+            edges=list(map(tidy, edges))[:40],
+        ),
+    )
+    return list(map(tidy, edges)), {(x, x): at for at, x in enumerate(marks)}
+
+
+def _around(marks: Sequence[float]) -> list[float]:
+    """Classes centred on the midpoints, if their widths then never shrink; else limits halfway between."""
+    edges = [marks[0] - (marks[1] - marks[0]) / 2]
+    for mark in marks:
+        edges.append(2 * mark - edges[-1])
+    if all(c - b > (b - a) * 0.999 for a, b, c in zip(edges, edges[1:], edges[2:], strict=False)):
+        return edges
+    return [edges[0], *((a + b) / 2 for a, b in pairwise(marks)), marks[-1] + (marks[-1] - marks[-2]) / 2]
+
+
+def merged(source: Source, classes: Classes, width: float, start: float | None) -> Classes:
+    """Wider classes, each made of whole old ones."""
+    old, places = classes
+    edges, homes = of_raw(source, old[:-1], width, start)
+    for low, high in pairwise(old):
+        if high > edges[homes[low, low] + 1] + 1e-9 * width:
+            raise DataError(
+                _(
+                    "The class from {low} to {high} would be split. Give a --bin-width that is a multiple "
+                    "of the old width, and a --bin-start on an old limit.",
+                    low=low,
+                    high=high,
+                )
+            )
+    return edges, {given: homes[old[at], old[at]] for given, at in places.items()}

@@ -1,0 +1,196 @@
+"""One sample cut into cohorts, by lines or by likelihood, with errors and a test of fit."""
+
+from collections.abc import Callable, Sequence
+from functools import partial
+from typing import Any
+
+import numpy as np
+from attrs import field, frozen
+
+from demeco import Catalogue, EstimationError
+from demeco_bhattacharya import lines as by_line
+from demeco_bhattacharya.lines import Array, Line
+
+_ = Catalogue("demeco_bhattacharya")
+
+PARAMETERS = ("mean", "sd", "count", "proportion", "separation")
+
+Points = Sequence[tuple[int, int]]
+
+
+@frozen(kw_only=True)
+class Cut:
+    """`values` and `errors` are by parameter, then cohort by rising mean. `parts` is by cohort, then class.
+
+    `redraw(rng, size)` gives bootstrap values, one flat row for each replicate.
+    """
+
+    values: Array
+    parts: Array
+    size: int
+    redraw: Callable[[np.random.Generator, int], Array]
+    errors: Array | None = None
+    lines: Sequence[Line] = ()
+    unseen: int = 0
+    at_floor: bool = False
+    fit: dict[str, Any] = field(factory=dict)
+
+
+def _table(means: Array, sds: Array, counts: Array) -> Array:
+    """For a batch of cuts: each parameter by cohort. Separation is from the cohort before."""
+    order = means.argsort(axis=1)
+    means, sds, counts = (np.take_along_axis(each, order, axis=1) for each in (means, sds, counts))
+    separation = np.pad(
+        2 * np.diff(means) / (sds[:, 1:] + sds[:, :-1]), ((0, 0), (1, 0)), constant_values=np.nan
+    )
+    return np.stack([means, sds, counts, counts / counts.sum(axis=1, keepdims=True), separation], axis=1)
+
+
+def _resampled(counts: Array, rng: np.random.Generator, size: int) -> Array:
+    return rng.multinomial(max(round(counts.sum()), 1), counts / counts.sum(), size).astype(float)
+
+
+def by_lines(
+    edges: Array, counts: Array, points: Points, residual_points: Points, *, cohorts: int | None, seed: int
+) -> Cut:
+    unseen = 0
+    if points or residual_points:
+        lines = by_line.cut(edges, counts, points, residual_points)
+    else:
+        from demeco_bhattacharya.choosing import choose
+
+        guide = by_likelihood(
+            edges, counts, (), (), cohorts=cohorts, seed=seed, spread="free", distribution="normal"
+        )
+        lines = choose(edges, counts, [Line(0, 0, False, *each) for each in guide.values[:3].T.tolist()])
+        unseen = guide.values.shape[1] - len(lines)
+        if not lines:
+            raise EstimationError(
+                _("No run of log differences falls like a cohort's. Try a larger --bin-width, or --model ml.")
+            )
+    chosen = [
+        [(each.first, each.last) for each in lines if each.residual == residual] for residual in (False, True)
+    ]
+    return Cut(
+        values=_line_table(lines),
+        parts=np.array([each.expected(edges) for each in sorted(lines, key=lambda each: each.mean)]),
+        size=3 * len(lines) - 1,
+        redraw=partial(_redraw_lines, edges, counts, *chosen),
+        lines=lines,
+        unseen=unseen,
+    )
+
+
+def _line_table(lines: Sequence[Line]) -> Array:
+    return np.asarray(
+        _table(*np.array([[[each.mean, each.sd, each.count] for each in lines]]).transpose(2, 0, 1))[0]
+    )
+
+
+def _redraw_lines(
+    edges: Array, counts: Array, points: Points, residual_points: Points, rng: np.random.Generator, size: int
+) -> Array:
+    rows = np.full((size, len(PARAMETERS) * (len(points) + len(residual_points))), np.nan)
+    for row, drawn in zip(rows, _resampled(counts, rng, size), strict=True):
+        try:
+            row[:] = _line_table(by_line.cut(edges, drawn, points, residual_points)).ravel()
+        except EstimationError:
+            continue
+    return rows
+
+
+def by_likelihood(
+    edges: Array,
+    counts: Array,
+    points: Points,
+    residual_points: Points,
+    *,
+    cohorts: int | None,
+    seed: int,
+    spread: str,
+    distribution: str,
+) -> Cut:
+    """Lines that the user drew are one of the starts, and set the number of cohorts unless it is given."""
+    from demeco_bhattacharya.mixture import Mixture
+    from demeco_bhattacharya.searching import search
+
+    unit = np.diff(edges).min()
+    if edges[1] <= 0 and (distribution == "lognormal" or spread == "constant-cv"):
+        raise EstimationError(_("A lognormal shape and a constant CV need lengths above zero."))
+    lines = by_line.cut(edges / unit, counts, points, residual_points)
+    cohorts = cohorts or len(lines) or None
+    fits = search(Mixture(edges / unit, 1, spread, distribution == "lognormal"), counts, cohorts, seed, lines)
+    if len(fits) < (cohorts or 1) or np.count_nonzero(counts) < 2:
+        raise EstimationError(
+            _(
+                "There are too few classes with animals for {n} cohorts. Take fewer cohorts, narrower "
+                "classes or --spread constant.",
+                n=cohorts or 1,
+            )
+        )
+    best = fits[-1] if cohorts else min(fits, key=lambda fit: fit.bic)
+    mixture, theta, total = best.mixture, best.theta, counts.sum()
+    if theta is None:
+        raise EstimationError(
+            _(
+                "No fit of {n} cohorts was found without a spike, an empty cohort or one nested in another. "
+                "Take fewer cohorts, or --spread constant or constant-cv.",
+                n=mixture.cohorts,
+            )
+        )
+    values, covariance, errors = (
+        _mixture_table(mixture, unit, total, theta[None])[0],
+        mixture.covariance(theta, counts),
+        None,
+    )
+    if covariance is not None:
+        up, down = (
+            _mixture_table(mixture, unit, total, theta + sign * 1e-6 * np.eye(len(theta))) for sign in (1, -1)
+        )
+        errors = np.sqrt(np.einsum("apk,ab,bpk->pk", up - down, covariance, up - down)) / 2e-6
+    compared = [
+        {
+            "cohorts": fit.mixture.cohorts,
+            "parameters": fit.mixture.size,
+            "neg2loglik": fit.neg2loglik,
+            "bic": fit.bic,
+        }
+        for fit in fits
+    ]
+    return Cut(
+        values=values,
+        errors=errors,
+        parts=total * mixture.chances(theta[None])[0][0, theta[: mixture.cohorts].argsort()],
+        size=mixture.size,
+        redraw=partial(_redraw_mixture, mixture, unit, theta, counts),
+        at_floor=bool(mixture.at_floor(theta[None]).any()),
+        fit={"neg2loglik": best.neg2loglik, "bic": best.bic, "compared": compared},
+    )
+
+
+def _mixture_table(mixture: Any, unit: float, total: float, theta: Array) -> Array:
+    means, sds, shares = mixture.unpack(theta)
+    return _table(unit * means, unit * sds, total * shares)
+
+
+def _redraw_mixture(
+    mixture: Any, unit: float, theta: Array, counts: Array, rng: np.random.Generator, size: int
+) -> Array:
+    fitted, _values, converged = mixture.climb(
+        theta[None].repeat(size, axis=0), _resampled(counts, rng, size)
+    )
+    return np.where(
+        converged[:, None], _mixture_table(mixture, unit, counts.sum(), fitted).reshape(size, -1), np.nan
+    )
+
+
+def chi_square(counts: Array, cut: Cut) -> tuple[float, int]:
+    """Pearson's, with neighbouring classes pooled until each expects five animals."""
+    pools = [np.zeros(2)]
+    for pair in np.column_stack([counts, cut.parts.sum(axis=0)]):
+        pools += [np.zeros(2)] * bool(pools[-1][1] >= 5)
+        pools[-1] = pools[-1] + pair
+    if pools[-1][1] < 5 and len(pools) > 1:
+        pools[-2:] = [pools[-2] + pools[-1]]
+    observed, expected = np.transpose(pools)
+    return float(((observed - expected) ** 2 / expected).sum()), max(len(pools) - 1 - cut.size, 0)

@@ -1,0 +1,136 @@
+"""The paper's three figures, and growth over the stacked histograms."""
+
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from demeco import Catalogue
+from demeco_bhattacharya.dataset import Lengths
+from demeco_bhattacharya.lines import Array, log_differences
+
+_ = Catalogue("demeco_bhattacharya")
+
+Say = Callable[[str], str]
+_GREY = "#9aa5ae"
+
+
+def _length(data: Lengths, say: Say) -> str:
+    return say(_("Length ({unit})", unit=data.unit) if data.unit else _("Length"))
+
+
+def _heights(data: Lengths, counts: Any) -> Array:
+    """Where classes are uneven, counts per narrowest class, so that areas stay true."""
+    widths = np.diff(data.edges)
+    return np.asarray(np.array(counts) * widths.min() / widths)
+
+
+def _bars(axes: Any, data: Lengths, heights: Array, **style: Any) -> None:
+    if len(heights) > 150:
+        axes.stairs(
+            heights + style.get("bottom", 0), data.edges, baseline=style.pop("bottom", 0), fill=True, **style
+        )
+    else:
+        axes.bar(
+            data.edges[:-1],
+            heights,
+            np.diff(data.edges),
+            align="edge",
+            edgecolor="white",
+            linewidth=0.5,
+            **style,
+        )
+
+
+def histogram(data: Lengths, sample: int, figure: Any, say: Say) -> None:
+    axes = figure.subplots()
+    _bars(axes, data, _heights(data, data.counts[sample]), color=_GREY)
+    axes.set(xlabel=_length(data, say), ylabel=say(_("Animals")), xlim=(data.edges[0], data.edges[-1]))
+
+
+def differences(
+    data: Lengths, counts: Array, lines: Sequence[Mapping[str, Any]], figure: Any, say: Say
+) -> None:
+    """`lines` are by rising mean. Those read off residuals are dashed, with their points left uncoloured."""
+    axes, h = figure.subplots(), data.width or 1
+    x, y = np.array(data.edges[:-2]) + h / 2, log_differences(counts)
+    axes.axhline(0, color="#555555", linewidth=0.8)
+    axes.plot(x, y, "o-", color=_GREY, linewidth=0.5, markersize=4)
+    for at in np.flatnonzero(np.isfinite(y))[:: 1 + len(x) // 50]:
+        axes.annotate(str(at + 1), (x[at], y[at]), xytext=(3, 4), textcoords="offset points", fontsize=7)
+    axes.set(xlabel=_length(data, say), ylabel="ln y(x + h) − ln y(x)", xlim=(data.edges[0], data.edges[-1]))
+    axes.margins(y=0.15)
+    axes.set_ylim(axes.get_ylim())
+    for number, line in enumerate(lines):
+        span, chosen = (
+            x[[line["first"] - 1, line["last"] - 1]] + [-h / 2, h / 2],
+            slice(line["first"] - 1, line["last"]),
+        )
+        axes.plot(
+            span,
+            -h * (span + h / 2 - line["mean"]) / (line["sd"] ** 2 + h**2 / 12),
+            "--" if line["residual"] else "-",
+            color=f"C{number}",
+        )
+        if not line["residual"]:
+            axes.plot(x[chosen], y[chosen], "o", color=f"C{number}", markersize=5.5)
+
+
+def cut(data: Lengths, sample: int, parts: Array, figure: Any, say: Say) -> None:
+    """Each bar is shared among the cohorts as they expect; what they leave well short stays grey."""
+    top, bottom = figure.subplots(2, sharex=True, height_ratios=[3.2, 1])
+    counts, expected = _heights(data, data.counts[sample]), _heights(data, parts)
+    total, middles = expected.sum(axis=0), np.convolve(data.edges, [0.5, 0.5], "valid")
+    _bars(top, data, counts, color="#d5dade")
+    floor = np.zeros(len(counts))
+    for number, part in enumerate(expected):
+        share = np.minimum(counts, total + 2 * np.sqrt(total)) * part / np.maximum(total, 1e-300)
+        _bars(
+            top,
+            data,
+            share,
+            bottom=floor.copy(),
+            color=f"C{number}",
+            label=say(_("Cohort {n}", n=number + 1)),
+        )
+        floor += share
+    top.plot(middles, total, color="#1d2730", linewidth=1, label=say(_("Expected")))
+    top.set(ylabel=say(_("Animals")), ylim=(0, 1.05 * max(counts.max(), min(total.max(), 2 * counts.max()))))
+    top.legend(loc="upper left", bbox_to_anchor=(1, 1))
+    _bars(bottom, data, counts - total, color=_GREY)
+    bottom.axhline(0, color="#555555", linewidth=0.8)
+    bottom.set(xlabel=_length(data, say), ylabel=say(_("Residual")), xlim=(data.edges[0], data.edges[-1]))
+
+
+def growth(data: Lengths, details: Mapping[str, Any], figure: Any, say: Say) -> None:
+    axes, times = figure.subplots(), data.times() or []
+    room = 0.8 * np.diff(np.unique(times)).min()
+    for time, counts in zip(times, data.counts, strict=True):
+        heights = _heights(data, counts)
+        axes.stairs(
+            time + room * heights / (heights.max() or 1),
+            data.edges,
+            baseline=time,
+            orientation="horizontal",
+            fill=True,
+            color="#ccd3d9",
+        )
+    for number, chain in enumerate(details["chains"]):
+        axes.plot(
+            *np.array(chain)[:, 2:].T,
+            "o" if "curves" in details else "o:",
+            color=f"C{number}",
+            markeredgecolor="white",
+            markersize=6,
+            zorder=3,
+        )
+        for name, style in (("curves", "-"), ("gompertz_curves", "--")):
+            if name in details:
+                axes.plot(
+                    *details[name][number], style, color=f"C{number}", linewidth=1.4 if style == "-" else 0.8
+                )
+    every = 1 + len(times) // 14
+    axes.set_xticks(
+        times[::every], [say(label[:16]) for label in data.samples[::every]], rotation=30, ha="right"
+    )
+    axes.set(ylabel=_length(data, say), xlim=(min(times) - room / 4, max(times) + 1.1 * room))

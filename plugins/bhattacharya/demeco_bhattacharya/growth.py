@@ -1,0 +1,117 @@
+"""Growth curves through the means of linked cohorts. Each cohort has its own starting length.
+
+Both laws are dy/dt = g - K y, with y the length (von Bertalanffy) or its log (Gompertz). The limit is g / K.
+Fitting g and K lets growth that does not slow down show as K = 0, not as a Linf that runs away.
+"""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+from attrs import frozen
+from scipy.optimize import least_squares
+from scipy.special import exprel, stdtrit
+
+from demeco import Catalogue, Estimate
+from demeco_bhattacharya.lines import Array
+from demeco_bhattacharya.linking import Sighting
+
+_ = Catalogue("demeco_bhattacharya")
+
+UNFIXED = _("The data cannot fix it: growth does not slow down enough over the lengths that were followed.")
+_TOO_FEW = _("The cohorts were followed through too few samples to fit a curve.")
+_NO_AGE = _("Lengths do not tell ages. Give the age of the smallest followed cohort with --age.")
+
+
+@frozen
+class Curve:
+    """`coefficients` are g, K, then y at the first sighting of each chain, with lengths over `scale`."""
+
+    gompertz: bool
+    scale: float
+    coefficients: Array
+    covariance: Array
+    df: int
+    aic: float
+
+    def lengths(self, chain: Array | int, years: Array) -> Array:
+        return self.scale * _lengths(self.coefficients, self.gompertz, chain, years)
+
+
+def _lengths(coefficients: Array, gompertz: bool, chain: Array | int, years: Array) -> Array:
+    (g, K), start = coefficients[:2], coefficients[2:][chain]
+    y = start + (g - K * start) * years * exprel((-K * years).clip(max=50))
+    return np.asarray(np.exp(y.clip(max=50)) if gompertz else y)
+
+
+def fit(chains: Sequence[Sequence[Sighting]], *, gompertz: bool) -> Curve | None:
+    """Weighted least squares. The means' errors set the weights, and the scatter sets the size
+    of the errors.
+    """
+    chain = np.array([at for at, each in enumerate(chains) for _sighting in each], int)
+    df = len(chain) - len(chains) - 2
+    if df < 1:
+        return None
+    years, means, se = np.array(
+        [(one.time - each[0].time, one.mean, one.se) for each in chains for one in each]
+    ).T
+    scale = means.max()
+    firsts = np.array([each[0].mean for each in chains]) / scale
+    K = min(1 / years.max(), 1)
+    start = [0.1 * K, K, *np.log(firsts.clip(1e-9))] if gompertz else [1.1 * K, K, *firsts]
+    found = least_squares(
+        lambda each: (scale * _lengths(each, gompertz, chain, years) - means) / se, start, x_scale="jac"
+    )
+    if not found.success or np.linalg.matrix_rank(found.jac) < len(start):
+        return None
+    squares = max(2 * found.cost, 1e-12)
+    aic = (
+        len(chain) * np.log(2 * np.pi * squares / len(chain))
+        + len(chain)
+        + 2 * np.log(se).sum()
+        + 2 * (len(start) + 1)
+    )
+    return Curve(gompertz, scale, found.x, squares / df * np.linalg.inv(found.jac.T @ found.jac), df, aic)
+
+
+def estimates(curve: Curve | None, prefix: str, level: float) -> Iterator[Estimate]:
+    """The limits of Linf are Fieller's, for a ratio. They exist when those of K leave out zero."""
+    if curve is None:
+        yield from (Estimate(prefix + name, {}, None, note=_TOO_FEW) for name in ("Linf", "K"))
+        return
+    (g, K), ((gg, gK), (_Kg, KK)), t = (
+        curve.coefficients[:2],
+        curve.covariance[:2, :2],
+        stdtrit(curve.df, 0.5 + level / 2),
+    )
+    if t * np.sqrt(KK) >= K:
+        yield from (Estimate(prefix + name, {}, None, note=UNFIXED) for name in ("Linf", "K"))
+        return
+    a, b = K**2 - t**2 * KK, g * K - t**2 * gK
+    limit = np.array([g / K, *((b + np.array([-1, 1]) * np.sqrt(max(b**2 - a * (g**2 - t**2 * gg), 0))) / a)])
+    Linf, lower, upper = curve.scale * (np.exp(limit) if curve.gompertz else limit)
+    se = np.sqrt(gg - 2 * limit[0] * gK + limit[0] ** 2 * KK) / K * (Linf if curve.gompertz else curve.scale)
+    yield Estimate(prefix + "Linf", {}, Linf, se, lower, upper)
+    yield Estimate(prefix + "K", {}, K, np.sqrt(KK), K - t * np.sqrt(KK), K + t * np.sqrt(KK))
+
+
+def origin(curve: Curve | None, age: float | None, level: float) -> Estimate:
+    """t0 of a von Bertalanffy curve whose Linf is fixed, from the age of the smallest cohort,
+    taken as exact.
+    """
+    if curve is None or age is None:
+        return Estimate("t0", {}, None, note=_NO_AGE if curve else UNFIXED)
+    at = 2 + int(curve.coefficients[2:].argmin())
+    g, K, y = curve.coefficients[[0, 1, at]]
+    back = np.log(1 - K * y / g) / K
+    slopes = np.array([y / g, -y / K - back * (g - K * y) / K, -1]) / (g - K * y)
+    se = np.sqrt(slopes @ curve.covariance[np.ix_([0, 1, at], [0, 1, at])] @ slopes)
+    half = stdtrit(curve.df, 0.5 + level / 2) * se
+    return Estimate("t0", {}, age + back, se, age + back - half, age + back + half)
+
+
+def correlation(curve: Curve) -> float:
+    """Of Linf and K, in a von Bertalanffy curve."""
+    g, K = curve.coefficients[:2]
+    slopes = np.array([[1 / K, -g / K**2], [0, 1]])
+    covariance = slopes @ curve.covariance[:2, :2] @ slopes.T
+    return float(covariance[0, 1] / np.sqrt(covariance[0, 0] * covariance[1, 1]))

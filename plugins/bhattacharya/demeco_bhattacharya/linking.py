@@ -1,0 +1,70 @@
+"""Which cohort of one sample is which of the next."""
+
+from collections.abc import Sequence
+from itertools import pairwise
+
+import numpy as np
+from attrs import frozen
+
+from demeco_bhattacharya.lines import Array
+
+_REACH = 1.5  # standard deviations between a cohort and where it was due
+_MISSED = 2  # samples in which a cohort may go unseen
+
+
+@frozen
+class Sighting:
+    """A cohort in a sample. Both count from 0, and time is in years."""
+
+    sample: int
+    cohort: int
+    time: float
+    mean: float
+    sd: float
+    se: float
+
+
+def _grown(length: Array | float, years: float, Linf: Array, K: Array) -> Array:
+    return np.asarray(length + np.maximum(Linf - length, 0) * -np.expm1(-K * years))
+
+
+def _rough_curve(samples: Sequence[Sequence[Sighting]]) -> tuple[Array, Array]:
+    """The Linf and K, on a grid, that carry most cohorts onto one of the next sample."""
+    smallest = min((each for sample in samples for each in sample), key=lambda each: each.mean)
+    largest = max(each.mean for sample in samples for each in sample)
+    Linf, K = (
+        each.ravel() for each in np.meshgrid(largest * np.geomspace(0.95, 5, 50), np.geomspace(0.02, 30, 150))
+    )
+    score = np.zeros(len(K))
+    for before, after in pairwise(samples):
+        due = np.array([_grown(each.mean, after[0].time - each.time, Linf, K) for each in before])
+        for each in after:  # a cohort counts once, however many would land on it
+            score += np.exp(-2 * ((due - each.mean) / each.sd) ** 2).max(axis=0)
+    # Cohorts that can be told apart grow by two deviations a year. Slower, yearly samples would match
+    # themselves.
+    lively = _grown(smallest.mean, 1, Linf, K) - smallest.mean >= 2 * smallest.sd
+    best = (score * (lively | ~lively.any()) - 0.02 * np.log(K * Linf)).argmax()
+    return Linf[best], K[best]
+
+
+def link(samples: Sequence[Sequence[Sighting]]) -> list[list[Sighting]]:
+    """Chains of two or more sightings. `samples` are in order of time."""
+    curve, chains = _rough_curve(samples), list[list[Sighting]]()
+    for number, sample in enumerate(samples):
+        recent = {each[0].sample for each in samples[max(number - 1 - _MISSED, 0) : number]}
+        pairs = sorted(
+            (
+                abs(float(_grown(chain[-1].mean, each.time - chain[-1].time, *curve)) - each.mean) / each.sd,
+                at,
+                each.cohort,
+            )
+            for at, chain in enumerate(chains)
+            for each in sample
+            if chain[-1].sample in recent
+        )
+        waiting = {each.cohort: each for each in sample}
+        for distance, at, cohort in pairs:
+            if distance < _REACH and cohort in waiting and chains[at][-1].sample in recent:
+                chains[at].append(waiting.pop(cohort))
+        chains += [[each] for each in waiting.values()]
+    return [chain for chain in chains if len(chain) > 1]

@@ -1,0 +1,140 @@
+"""The best mixture of each size, from many starts, leaving out the fits whose components are not cohorts."""
+
+from collections.abc import Iterator, Sequence
+from itertools import combinations, count
+
+import numpy as np
+from attrs import evolve, frozen
+
+from demeco_bhattacharya.lines import Array, Line, log_differences
+from demeco_bhattacharya.mixture import FLOOR, Mixture
+
+MAX_COHORTS = 12
+_RANDOM_STARTS = 10
+_FEWEST = 3  # animals in a cohort
+
+_Start = tuple[Array, Array, Array]
+
+
+@frozen
+class Fit:
+    """`theta` is `None` where every fit had a spike or a nested component."""
+
+    mixture: Mixture
+    theta: Array | None
+    neg2loglik: float
+    bic: float
+
+
+def plausible(mixture: Mixture, theta: Array, total: float) -> Array:
+    """Whether each fit has only cohorts: none empty, outside the data, a spike, or nested in another."""
+    means, sds, shares = mixture.unpack(theta)
+    low, high = mixture.edges[0], mixture.edges[-1]
+    bad = (
+        (total * shares < min(_FEWEST, total / 20))
+        | (means < low - 1)
+        | (means > high + 1)
+        | (sds > high - low)
+    )
+    for a, b in combinations(range(mixture.cohorts), 2):
+        bad[:, a] |= np.abs(means[:, a] - means[:, b]) < 0.9 * np.maximum(sds[:, a], sds[:, b])
+    order = means.argsort(axis=1)
+    ranked = np.take_along_axis(sds, order, axis=1)
+    # A spike is as narrow as it may be, and far narrower than a cohort of smaller animals, or the next one.
+    wider = np.maximum(
+        np.maximum.accumulate(ranked, axis=1), np.append(ranked[:, 1:], ranked[:, -1:], axis=1) / 1.5
+    )
+    bad |= (ranked < 1.001 * FLOOR) & (wider > 2.5 * ranked)
+    return np.asarray(~bad.any(axis=1))
+
+
+def _from_lines(edges: Array, counts: Array, cohorts: int) -> Iterator[_Start]:
+    """Where the smoothed log differences fall through zero, a line would cross: the fullest such places."""
+    for reach in {1, 1 + len(counts) // 25}:
+        kernel = np.hanning(2 * reach + 3)[1:-1]
+        smooth = np.convolve(counts, kernel / kernel.sum())[reach:-reach]
+        slopes = log_differences(np.pad(smooth, 1) + 1e-9)
+        peaks = np.flatnonzero((slopes[:-1] > 0) & (slopes[1:] <= 0))
+        peaks = np.sort(peaks[np.argsort(-smooth[peaks], kind="stable")[:cohorts]])
+        if len(peaks) == cohorts:
+            sds = np.diff(edges)[peaks] / np.sqrt(slopes[peaks] - slopes[peaks + 1]).clip(0.1, 1.5)
+            yield (edges[peaks] + edges[peaks + 1]) / 2, sds, smooth[peaks] * sds
+
+
+def _from_smaller(smaller: Mixture, theta: Array, counts: Array) -> Iterator[_Start]:
+    """Split each cohort in two; or add one where animals are left over."""
+    means, sds, shares = (each[0] for each in smaller.unpack(theta[None]))
+    for at in range(len(means)):
+        one = np.arange(len(means)) == at
+        yield (
+            np.append(means - 0.7 * sds * one, means[at] + 0.7 * sds[at]),
+            np.append(sds * (1 - 0.35 * one), 0.65 * sds[at]),
+            np.append(shares / (1 + one), shares[at] / 2),
+        )
+    expected = counts.sum() * smaller.chances(theta[None])[0][0].sum(axis=0)
+    excess = np.convolve(np.sqrt(counts) - np.sqrt(expected), [1, 2, 1])[1:-1]
+    for at in np.argsort(-excess)[:3]:
+        yield (
+            np.append(means, smaller.edges[at : at + 2].mean()),
+            np.append(sds, np.median(sds) * 0.7),
+            np.append(shares, 0.03),
+        )
+
+
+def _from_quantiles(edges: Array, counts: Array, cohorts: int, rng: np.random.Generator) -> Iterator[_Start]:
+    for number in range(_RANDOM_STARTS if cohorts > 1 else 1):
+        weights = np.append(0, np.cumsum(counts ** (1, 0.5, 0.1)[number % 3]))
+        places = (np.arange(cohorts) + (0.5 if number < 3 else rng.uniform(-0.2, 1.2, cohorts))) / cohorts
+        means, span = (
+            np.interp(places.clip(0.01, 0.99), weights / weights[-1], edges),
+            np.ptp(np.interp([0.01, 0.99], weights / weights[-1], edges)),
+        )
+        yield means, np.full(cohorts, max(span / cohorts / 3.5, 0.7)), np.ones(cohorts)
+
+
+def search(
+    template: Mixture, counts: Array, cohorts: int | None, seed: int, lines: Sequence[Line] = ()
+) -> list[Fit]:
+    """Fits of 1, 2... cohorts: up to the number given, or until two more have not improved the BIC."""
+    rng, fits, total = np.random.default_rng(seed), list[Fit](), counts.sum()
+    parents: list[Array] = []
+    filled = np.ptp(np.flatnonzero(counts)) + 1
+    for size in count(1):
+        mixture, edges = evolve(template, cohorts=size), template.edges
+        best = min(fits, key=lambda fit: fit.bic).mixture.cohorts if fits else 0
+        if size > (cohorts or min(best + 2, MAX_COHORTS)) or mixture.size >= (
+            len(counts) if cohorts or size == 1 else min(filled + 2, len(counts))
+        ):
+            break
+        starts = [*_from_lines(edges, counts, size), *_from_quantiles(edges, counts, size, rng)]
+        starts += [start for theta in parents for start in _from_smaller(fits[-1].mixture, theta, counts)]
+        if len(lines) == size:
+            starts.append(
+                (
+                    np.array([each.mean for each in lines]),
+                    np.array([each.sd for each in lines]),
+                    np.array([each.count for each in lines]),
+                )
+            )
+        theta, values, converged = _climb(
+            mixture, mixture.pack(*map(np.array, zip(*starts, strict=True))), counts
+        )
+        good = np.flatnonzero(converged & plausible(mixture, theta, total))
+        at = good[values[good].argmin()] if len(good) else None
+        parents = [theta[each] for each in {values.argmin(), *([] if at is None else [at])}]
+        value = np.inf if at is None else values[at]
+        fits.append(
+            Fit(mixture, None if at is None else theta[at], value, value + mixture.size * np.log(total))
+        )
+    return fits
+
+
+def _climb(mixture: Mixture, starts: Array, counts: Array) -> tuple[Array, Array, Array]:
+    """Every start a little way, then the promising ones to the end: slow climbs are mostly degenerate."""
+    rows = counts[None].repeat(len(starts), axis=0)
+    theta, values, converged = mixture.climb(starts, rows, 40)
+    good = plausible(mixture, theta, counts.sum())
+    slow = np.flatnonzero(~converged & good & (values < values[good].min(initial=np.inf) + 6))
+    slow = slow[values[slow].argsort()[:6]]
+    theta[slow], values[slow], converged[slow] = mixture.climb(theta[slow], rows[slow])
+    return theta, values, converged
