@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 
     from demeco._core.registry import Registry
 
-_NO_REASON = _("It cannot be estimated from these data.")
+NO_REASON = _("It cannot be estimated from these data.")
 
 
 def _finite(value: Any) -> float | None:
@@ -42,7 +42,7 @@ class Estimate:
         if self.estimate is None:
             for name in ("se", "lower", "upper"):
                 object.__setattr__(self, name, None)
-            object.__setattr__(self, "note", self.note or _NO_REASON)
+            object.__setattr__(self, "note", self.note or NO_REASON)
 
 
 @frozen(kw_only=True)

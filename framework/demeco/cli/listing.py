@@ -68,7 +68,7 @@ def example(terminal: Terminal) -> click.Command:
             terminal.draw([Table([_("Method"), _("File"), _("Description")], rows), Paragraph(hint)])
             return
         for method, each in _chosen(examples, names or ("all",)):
-            path, content = _folder(output) / each.path.name, each.path.read_bytes()
+            path, content = make_folder(output) / each.path.name, each.path.read_bytes()
             if not (path.is_file() and path.read_bytes() == content):
                 write_atomically(path, content, overwrite=force)
             terminal.tell(_("Wrote {path}", path=path))
@@ -95,7 +95,7 @@ def _chosen(examples: list[tuple[str, Example]], names: tuple[str, ...]) -> list
     return files + [pair for name in wanted if name not in narrowed for pair in by_method[name]]
 
 
-def _folder(name: str | None) -> Path:
+def make_folder(name: str | None) -> Path:
     folder = Path(name or "")
     try:
         folder.mkdir(parents=True, exist_ok=True)
@@ -114,7 +114,7 @@ def schema(terminal: Terminal) -> click.Command:
     def callback(name: str | None, output: str | None) -> None:
         if output:
             for each in [name] if name else schemas:
-                path = _folder(output) / f"{each}.schema.json"
+                path = make_folder(output) / f"{each}.schema.json"
                 if path.is_file() and b"json-schema.org" not in path.read_bytes():
                     raise refuse_to_replace(path)
                 write_atomically(path, schemas[each].read_bytes(), overwrite=True)

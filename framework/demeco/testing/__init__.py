@@ -1,0 +1,96 @@
+"""The conformance kit. `demeco plugin check NAME` runs it, and so can pytest:
+
+@pytest.mark.parametrize("case", demeco.testing.cases("NAME"), ids=str)
+def test_conformance(case):
+    case.run()
+"""
+
+from collections.abc import Callable, Iterator
+from functools import partial
+
+from attrs import field, frozen
+
+from demeco._core.declarations import Format, Method
+from demeco._core.errors import DemecoError, OptionError
+from demeco._core.messages import _
+from demeco._core.registry import Registry, installed
+from demeco.testing import _checks
+from demeco.testing._checks import Trial
+
+__all__ = ["Case", "cases"]
+
+
+@frozen
+class Case:
+    """One check on one subject. `run` raises `AssertionError` with what is wrong."""
+
+    check: str
+    subject: str
+    _test: Callable[[], None] = field(repr=False)
+
+    def run(self) -> None:
+        try:
+            self._test()
+        except DemecoError as error:
+            raise AssertionError(error.problems[0].text) from error
+
+    def __str__(self) -> str:
+        return f"{self.check}: {self.subject}"
+
+
+def cases(plugin: str, *, registry: Registry | None = None) -> list[Case]:
+    """The checks that what a plugin declares calls for."""
+    registry = registry or installed()
+    states = [each for each in registry.plugins if each.name == plugin]
+    if not states:
+        raise OptionError(
+            _(
+                "There is no plugin {name}. The plugins are: {known}.",
+                name=plugin,
+                known=[each.name for each in registry.plugins],
+            )
+        )
+    found = [Case("loads", plugin, partial(_checks.loads, states[-1]))]
+    declared = [each for owner, each in registry._declared if owner == plugin]
+    touched = {each.name if isinstance(each, Method) else each.method for each in declared}
+    for method in registry.methods():
+        if method.name in touched:
+            found += _method_cases(method, registry)
+        elif None in touched and method.examples:  # a format serves every method
+            trial = Trial(
+                method,
+                method.examples[0],
+                registry,
+                [each.name for each in declared if isinstance(each, Format)],
+            )
+            found += [
+                Case(check.__name__, method.name, partial(check, trial))
+                for check in (_checks.formats, _checks.hostile_text)
+            ]
+    return found
+
+
+def _method_cases(method: Method, registry: Registry) -> Iterator[Case]:
+    trials = [
+        Trial(method, example, registry, [each.name for each in registry.formats(method.name)])
+        for example in method.examples
+    ]
+    yield Case("schema", method.name, partial(_checks.schema, method))
+    yield Case("examples", method.name, partial(_checks.examples, trials))
+    for adapter in registry.adapters(method.name):
+        if adapter.write:
+            yield Case(
+                "round_trip", f"{method.name} {adapter.name}", partial(_checks.round_trip, adapter, trials)
+            )
+    for model in registry.estimators(method.name):
+        for check in (_checks.repeatable, _checks.inputs_unchanged, _checks.no_nan):
+            yield Case(
+                check.__name__,
+                f"{method.name} {model.name}",
+                partial(_checks.on_model, check, model.name, trials),
+            )
+    for trial in trials:
+        for each in (_checks.stored_result, _checks.formats, _checks.hostile_text, _checks.cut_off):
+            yield Case(each.__name__, trial.example.path.name, partial(each, trial))
+    if registry.simulator(method.name):
+        yield Case("simulation", method.name, partial(_checks.simulation, method, registry))

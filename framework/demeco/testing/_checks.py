@@ -1,0 +1,218 @@
+"""What a well-behaved plugin does. Each check raises `AssertionError` with what is wrong."""
+
+import csv
+import io
+import json
+import re
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
+from copy import deepcopy
+from functools import cached_property
+from typing import Any
+
+import attrs
+
+import demeco
+from demeco._core.dataset import Caution, Dataset
+from demeco._core.declarations import Adapter, Example, Method
+from demeco._core.errors import DataError, DemecoError, EstimationError, OutputError, PluginError
+from demeco._core.keeping import encode_dataset
+from demeco._core.messages import LANGUAGES, _
+from demeco._core.native import from_document, to_document
+from demeco._core.plain import follow, leaves
+from demeco._core.registry import PluginState, Registry
+from demeco._core.result import NO_REASON, Result
+
+_HOSTILE = "=1+1<script>alert(1)</script>\x1b[31m"
+
+
+def _require(condition: object, message: str) -> None:
+    if not condition:
+        raise AssertionError(message)
+
+
+@attrs.frozen
+class Trial:
+    """An example, and the formats in which to show it."""
+
+    method: Method
+    example: Example
+    registry: Registry
+    formats: Sequence[str]
+
+    def load(self, content: bytes | None = None) -> Dataset:
+        source = self.example.path if content is None else content
+        return demeco.load(source, self.method.name, name=self.example.path.name, registry=self.registry)
+
+    def analyse(self, data: Dataset, model: str | None = None) -> Result:
+        """With the example's options, unless they are for another model."""
+        options = dict(self.example.options)
+        own = options.pop("model", None) or self.registry.estimator(self.method.name).name
+        return demeco.analyse(
+            data, model or own, registry=self.registry, **(options if model in (None, own) else {})
+        )
+
+    @cached_property
+    def result(self) -> Result:
+        return self.analyse(self.load())
+
+    def renderings(self, result: Result, lang: str) -> Iterator[tuple[demeco.Format, str]]:
+        for each in self.registry.formats(self.method.name):
+            # A format of one method may need options that this example lacks, and says so.
+            with suppress(*[OutputError] * bool(each.method)):
+                if each.name in self.formats:
+                    yield each, demeco.render(result, each.name, lang=lang)
+
+
+def loads(state: PluginState) -> None:
+    _require(state.state == "active", state.reason)
+
+
+def schema(method: Method) -> None:
+    from jsonschema import Draft202012Validator, SchemaError
+
+    try:
+        document = json.loads(method.schema.read_bytes())
+        Draft202012Validator.check_schema(document)
+    except (OSError, ValueError, SchemaError) as error:
+        raise AssertionError(
+            _("The schema is not valid: {reason}", reason=getattr(error, "message", error))
+        ) from error
+    label = f"demeco.{method.name}/{method.version}"
+    stated = document.get("properties", {}).get("schema", {}).get("const")
+    _require(stated == label, _("The schema needs a property “schema” whose const is {label}.", label=label))
+
+
+def examples(trials: Sequence[Trial]) -> None:
+    _require(trials, _("The method has no example."))
+    for trial in trials:
+        data = trial.load()
+        back = trial.load(encode_dataset(data, ".json", trial.registry)[0])
+        _require(
+            back.to_json() == data.to_json(),
+            _("{name} does not come back whole from JSON.", name=trial.example.path.name),
+        )
+
+
+def round_trip(adapter: Adapter, trials: Sequence[Trial]) -> None:
+    """A layout may be unable to hold some examples, but not all of them."""
+    reasons = []
+    for trial in trials:
+        try:
+            encode_dataset(trial.load(), next(iter(adapter.extensions), ".csv"), trial.registry)
+        except (DataError, OutputError) as error:
+            reasons.append(error.problems[0].text)
+    _require(
+        len(reasons) < len(trials),
+        _("No example reads back as it was written. {reasons}", reasons=reasons[:1]),
+    )
+
+
+def on_model(check: Callable[[Trial, str], None], model: str, trials: Sequence[Trial]) -> None:
+    """A model may refuse some examples, but not all of them."""
+    refusals = []
+    for trial in trials:
+        try:
+            check(trial, model)
+        except EstimationError as error:
+            refusals.append(error.problems[0].text)
+    _require(len(refusals) < len(trials), _("The model runs on no example. {reasons}", reasons=refusals[:1]))
+
+
+def repeatable(trial: Trial, model: str) -> None:
+    first, second = (demeco.render(trial.analyse(trial.load(), model), "json") for _run in range(2))
+    _require(first == second, _("Two runs differ. Draw random numbers from context.seed, and keep no state."))
+
+
+def inputs_unchanged(trial: Trial, model: str) -> None:
+    data = trial.load()
+    before = deepcopy(data.to_json())
+    demeco.render(trial.analyse(data, model), "printer")
+    _require(data.to_json() == before, _("The analysis changed its dataset. Work on a copy."))
+
+
+def no_nan(trial: Trial, model: str) -> None:
+    result = trial.analyse(trial.load(), model)
+    silent = [row.parameter for row in result.estimates if row.note == NO_REASON]
+    _require(
+        not silent,
+        _("{names} is NaN or missing with no reason. Give the reason in its note.", names=silent[:1]),
+    )
+    _require(not re.search(r"\b(nan|NaN)\b", demeco.render(result, "printer")), _("The report shows NaN."))
+
+
+def stored_result(trial: Trial) -> None:
+    back = demeco.load_result(demeco.render(trial.result, "json").encode(), registry=trial.registry)
+    same = all(
+        demeco.render(back, "printer", lang=lang) == demeco.render(trial.result, "printer", lang=lang)
+        for lang in LANGUAGES
+    )
+    _require(same, _("A saved result gives another report. Keep in details only what JSON can hold."))
+
+
+def formats(trial: Trial) -> None:
+    for lang in LANGUAGES:
+        for each, text in trial.renderings(trial.result, lang):
+            _require(text.strip(), _("The format {name} gives nothing.", name=each.name))
+    demeco.render(trial.load(), "html", registry=trial.registry)
+
+
+def hostile_text(trial: Trial) -> None:
+    """In the file's name, in a warning, and in each kind of text of the data that will take it."""
+    data = trial.load()
+    document = to_document(data, trial.method)
+    texts = {
+        tuple(step for step in route if isinstance(step, str)): route
+        for route, value in leaves(document)
+        if isinstance(value, str)
+    }
+    for *parents, last in texts.values():
+        changed = deepcopy(document)
+        follow(changed, tuple(parents))[last] = _HOSTILE
+        with suppress(DataError, EstimationError):
+            trial.analyse(from_document(changed, trial.method))
+            document = changed
+    origin = attrs.evolve(
+        data.origin, path=_HOSTILE.replace("/", ""), warnings=(Caution("hostile", _HOSTILE),)
+    )
+    result = trial.analyse(attrs.evolve(from_document(document, trial.method), origin=origin))
+    for each, text in trial.renderings(result, "en"):
+        cells = (
+            [cell for row in csv.reader(io.StringIO(text)) for cell in row]
+            if each.media_type == "text/csv"
+            else []
+        )
+        markup = each.media_type.endswith(("html", "xml", "markdown")) and re.search(
+            r"(?<!\\)<script", re.sub(r"(?s)(`{3,}).*?\1", "", text)
+        )
+        _require(
+            not ("\x1b" in text or markup or any(cell.startswith("=") for cell in cells)),
+            _("In the format {name}, a user's text does not stay text. Escape it.", name=each.name),
+        )
+
+
+def cut_off(trial: Trial) -> None:
+    content = trial.example.path.read_bytes()
+    for length in sorted({0, 1, len(content) - 2, *(len(content) * part // 7 for part in range(1, 7))}):
+        try:
+            demeco.analyse(trial.load(content[:length]), registry=trial.registry)
+        except PluginError as error:
+            raise AssertionError(
+                _(
+                    "Cut after {n} bytes, the file gives no clear error. {reason}",
+                    n=length,
+                    reason=error.problems[0].text,
+                )
+            ) from error
+        except DemecoError:
+            continue
+
+
+def simulation(method: Method, registry: Registry) -> None:
+    drawn: list[Any] = [
+        demeco.simulate(method.name, seed=seed, registry=registry).dataset.to_json() for seed in (1, 1, 2)
+    ]
+    _require(
+        drawn[0] == drawn[1] != drawn[2],
+        _("The simulated data must follow the seed. Draw them from the generator that is given."),
+    )

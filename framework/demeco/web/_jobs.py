@@ -1,0 +1,103 @@
+"""Analyses that run while the page asks how far they are."""
+
+import json
+import secrets
+from collections.abc import Mapping
+from threading import Event, Lock, Thread
+from typing import Any
+
+import attrs
+
+import demeco
+from demeco._core.commands import command_line
+from demeco._core.errors import DemecoError, guarded
+from demeco._core.reports import result_reports
+from demeco._core.result import Result
+from demeco._core.wording import say
+from demeco.report import Figure
+from demeco.web._catalogue import common_options
+from demeco.web._sheet import Sheet, problems_of
+
+_KEPT = 20
+
+
+class _Cancelled(BaseException):
+    """Not an Exception, so that it passes through a plugin's code."""
+
+
+class Job:
+    def __init__(self, sheet: Sheet, model: str | None, options: Mapping[str, Any], lang: str) -> None:
+        self.result: Result | None = None
+        self._lang, self._ended, self._cancelled = lang, Event(), Event()
+        self._status: dict[str, Any] = {"state": "running"}
+        Thread(target=self._run, args=(sheet, model, options), daemon=True).start()
+
+    def cancel(self) -> None:
+        """The work stops at its next step."""
+        self._cancelled.set()
+
+    def status(self, wait: float) -> dict[str, Any]:
+        self._ended.wait(wait)
+        return self._status
+
+    def _progress(self, label: str, done: int, total: int) -> None:
+        if self._cancelled.is_set():
+            raise _Cancelled
+        self._status = {"state": "running", "label": say(label, self._lang), "done": done, "total": total}
+
+    def _run(self, sheet: Sheet, model: str | None, options: Mapping[str, Any]) -> None:
+        from demeco.renderers.html import articles
+
+        try:
+            with guarded("demeco"):
+                data = sheet.dataset()
+                estimator = sheet.registry.estimator(data.origin.method or "", model)
+                # The page keeps what was set for other models, to have it again on coming back.
+                chosen = {
+                    each.name: options.get(each.name)
+                    for each in (*common_options(estimator), *estimator.options)
+                }
+                self.result = result = demeco.analyse(
+                    data, model, progress=self._progress, registry=sheet.registry, **chosen
+                )
+                self._progress("", 0, 0)
+                html = articles(result_reports([result], self._lang), _pick)
+            self._status = {
+                "state": "done",
+                "html": html,
+                "command": command_line(result, self._lang),
+                "chosen": result.chosen,
+            }
+        except DemecoError as error:
+            self._status = {"state": "failed", "problems": problems_of(error, self._lang)}
+        except _Cancelled:
+            self._status = {"state": "cancelled"}
+        finally:
+            self._ended.set()
+
+
+def _pick(figure: Figure, drawing: Any) -> str:
+    """What the page needs to turn a place in the picture into the value of an option."""
+    assert figure.pick is not None
+    return json.dumps(
+        {**attrs.asdict(figure.pick), "box": drawing.box, "limits": drawing.limits}, default=list
+    )
+
+
+class Jobs:
+    """The latest jobs, under keys that cannot be guessed."""
+
+    def __init__(self) -> None:
+        self._jobs: dict[str, Job] = {}
+        self._lock = Lock()
+
+    def start(self, sheet: Sheet, model: str | None, options: Mapping[str, Any], lang: str) -> str:
+        key = secrets.token_hex(16)
+        with self._lock:
+            self._jobs[key] = Job(sheet, model, options, lang)
+            for old in list(self._jobs)[:-_KEPT]:
+                self._jobs.pop(old).cancel()
+        return key
+
+    def get(self, key: str) -> Job | None:
+        return self._jobs.get(key)

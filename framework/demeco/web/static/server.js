@@ -1,0 +1,41 @@
+// Talking to the workbench, and moving files in and out.
+
+import { element } from "./dom.js";
+
+export class Refusal extends Error {
+  constructor(body) {
+    super("refused");
+    this.lossy = body.lossy;
+    this.texts = (body.problems ?? []).map((problem) => problem.text ?? problem.message);
+  }
+}
+
+export async function call(path, lang, body, method = body ? "POST" : "GET") {
+  const response = await fetch(`/api/${path}?lang=${lang ?? ""}`, {
+    method,
+    headers: { "Content-Type": "application/json" },
+    body: body && JSON.stringify(body),
+  });
+  if (!response.ok) throw new Refusal(await response.json());
+  return response;
+}
+
+export const ask = async (...request) => (await call(...request)).json();
+
+export async function save(response) {
+  const header = response.headers.get("Content-Disposition");
+  const coded = header.match(/filename\*=UTF-8''([^;]+)/);
+  const name = coded ? decodeURIComponent(coded[1]) : header.match(/filename="?([^";]+)/)[1];
+  const link = element("a", { href: URL.createObjectURL(await response.blob()), download: name });
+  link.click();
+  setTimeout(() => URL.revokeObjectURL(link.href), 60000);
+}
+
+export function base64(blob) {
+  return new Promise((resolve, reject) => {
+    const reader = new FileReader();
+    reader.onload = () => resolve(reader.result.slice(reader.result.indexOf(",") + 1 || Infinity));
+    reader.onerror = reject;
+    reader.readAsDataURL(blob);
+  });
+}
