@@ -79,7 +79,7 @@ class Cell:
         return cls(estimate.estimate, estimate.note, format)
 
 
-def _columns(columns: Iterable[Column | str]) -> tuple[Column, ...]:
+def _columns(columns: Iterable[Any]) -> tuple[Column, ...]:
     return tuple(each if isinstance(each, Column) else Column(each) for each in columns)
 
 

@@ -98,7 +98,7 @@ def plan(
     for effort in efforts:
         settle([varied], {varied.name: effort}, method)
     truths = {option.name: record[option.name] for option in simulator.options if option.name in record}
-    fitting = {
+    fitting: dict[str, Any] = {
         **{name: record[name] for name in ("level", "as_published", "bootstrap") if name in record},
         **(fit or {}),
     }

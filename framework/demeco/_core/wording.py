@@ -55,7 +55,7 @@ def _table(table: Table, lang: str) -> Table:
     columns, specs = [], []
     for at, column in enumerate(table.columns):
         values = [row[at].value for row in rows if row[at].value is not None]
-        numbers = [value for value in values if not isinstance(value, str)]
+        numbers = [value for value in values if value is not None and not isinstance(value, str)]
         largest = max((abs(number) for number in numbers if math.isfinite(number)), default=0)
         whole = all(hasattr(number, "__index__") for number in numbers)
         specs.append(column.format if column.format is not None else "" if whole else _decimals(largest))

@@ -1,6 +1,7 @@
 """`demeco METHOD FILE...` and `demeco run FILE...`."""
 
 import sys
+from collections.abc import Sequence
 from functools import partial
 from typing import Any
 
@@ -46,7 +47,7 @@ def run(terminal: Terminal) -> click.Command:
 
 
 def _command(terminal: Terminal, method: str | None, own: list[click.Option]) -> click.Command:
-    groups = {
+    groups: dict[str, Sequence[click.Parameter]] = {
         _("Model"): own,
         _("Inference"): flags(terminal, COMMON),
         _("Reading"): flags(terminal, reading_options(terminal.registry, method)),

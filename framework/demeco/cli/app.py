@@ -56,18 +56,14 @@ class Root(click.Group):
         return [*(method.name for method in self.terminal.registry.methods()), *_COMMANDS]
 
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
-        command: click.Command
-        if cmd_name in _COMMANDS:
-            module, summary = _COMMANDS[cmd_name]
-            command = resolve(f"demeco.cli.{module}:{cmd_name}")(self.terminal)
-            command.name, command.help = (
-                cmd_name,
-                "\n\n".join(filter(None, [self.terminal.say(summary), command.help])),
-            )
-        else:
-            command = resolve("demeco.cli.analysing:method_command")(
-                self.terminal, self._method(ctx, cmd_name)
-            )
+        if cmd_name not in _COMMANDS:
+            from demeco.cli.analysing import method_command
+
+            return method_command(self.terminal, self._method(ctx, cmd_name))
+        module, summary = _COMMANDS[cmd_name]
+        command: click.Command = resolve(f"demeco.cli.{module}:{cmd_name}")(self.terminal)
+        command.name = cmd_name
+        command.help = "\n\n".join(filter(None, [self.terminal.say(summary), command.help]))
         return command
 
     def _method(self, ctx: click.Context, name: str) -> Any:

@@ -1,6 +1,6 @@
 """From option declarations to click's flags. The values are checked by the API, not here."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any
 
 import click
@@ -64,7 +64,7 @@ class Command(click.Command):
         terminal: Terminal,
         callback: Callable[..., Any],
         params: Sequence[click.Parameter],
-        groups: dict[str, Sequence[click.Parameter]] | None = None,
+        groups: Mapping[str, Sequence[click.Parameter]] | None = None,
         *,
         name: str | None = None,
         help: str = "",

@@ -80,7 +80,7 @@ class _Menu:
         path = self.ask_path(question) or self.path
         if path == self.path and path:
             return
-        file, method, reading = open_file(path), None, {}
+        file, method, reading = open_file(path), None, dict[str, Any]()
         while True:
             try:
                 dataset = read(file, method, self.registry, reading, strict=False)

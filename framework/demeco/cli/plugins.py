@@ -2,6 +2,7 @@
 
 import re
 import sys
+from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 from string import Template
@@ -24,7 +25,7 @@ _SCAFFOLD = Path(__file__).with_name("scaffold")
 
 
 def plugin(terminal: Terminal) -> click.Command:
-    named = {
+    named: dict[str, tuple[Callable[..., None], str]] = {
         "new": (_new, _("Write an installable plugin in the folder NAME.")),
         "check": (_check, _("Run the conformance kit on an installed plugin.")),
         "disable": (partial(_switch, off=True), _("Switch a plugin off.")),
@@ -61,7 +62,11 @@ def _list(terminal: Terminal, format: str | None) -> None:
 
 
 def _new(terminal: Terminal, name: str) -> None:
-    taken = {*COMMANDS, *(each.name for each in (*terminal.registry.plugins, *terminal.registry.methods()))}
+    taken = {
+        *COMMANDS,
+        *(each.name for each in terminal.registry.plugins),
+        *(each.name for each in terminal.registry.methods()),
+    }
     if not re.fullmatch(r"[a-z][a-z0-9]*([_-][a-z0-9]+)*", name) or name in taken:
         raise OptionError(
             _("{name} is taken, or is not a name such as my_method. Choose another.", name=name)

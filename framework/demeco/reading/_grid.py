@@ -47,7 +47,7 @@ def clean(cell: str) -> str:
 
 
 def collect(numbered: Iterable[tuple[int, Sequence[str]]]) -> tuple[list[Row], list[int]]:
-    rows, lines, widest = [], [], 0
+    rows, lines, widest = list[Row](), [], 0
     known: dict[Row, Row] = {}  # long files repeat their rows: clean each once, and keep it once
     cells: dict[str, str] = {}
     for line, raw in numbered:

@@ -42,7 +42,8 @@ def flows(
             if row.index["zone"] == zone and row.estimate is not None
         ]
         axes.text(
-            *(centre + [0, 0.05 * bool(size)]),
+            centre[0],
+            centre[1] + 0.05 * bool(size),
             say(zone[:14]),
             ha="center",
             va="center",
@@ -65,7 +66,7 @@ def flows(
                 start + (0.5 if len(zones) < 4 else 0.33) * along + 0.065 * np.array([along[1], -along[0]])
             )
         width = 0.8 + 5 * min(max(row.estimate or 0, 0), 1)
-        arrow = {
+        arrow: dict[str, Any] = {
             "arrowstyle": "-|>",
             "mutation_scale": 12 + width,
             "linewidth": width,

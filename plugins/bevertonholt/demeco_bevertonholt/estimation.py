@@ -87,7 +87,7 @@ def estimate(
             classic = nearest_classic(laws)
             beside = evolve(
                 scenarios,
-                first=scenarios.ages(laws),
+                first=scenarios.ages(laws).tolist(),
                 axis="tc",
                 fishing=scenarios.fishing[:1],
                 logistic=logistic if not lc else None,

@@ -66,7 +66,7 @@ class Cohort:
 
     @cached_property
     def biomass(self) -> Array:
-        return self.numbers * self._laws.weight(self.ages)
+        return np.asarray(self.numbers * self._laws.weight(self.ages))
 
     def surface(self, F: Array, terms: Array) -> Array:
         """Σ terms exp(-F X) for every F (rows) and tc (columns). With `biomass` it is B/R, and Y/R is F times

@@ -129,9 +129,9 @@ def _is_header(row: Sequence[str]) -> bool:
 def read(source: Source) -> Stock:
     entries = [entry for entry in _entries(source) if entry[2]]
     marks = {
-        found[1]
+        mark[1]
         for *_place, value in entries
-        if (found := re.fullmatch(r"-?(?:0|\d*(?=.(?!\d{3}$)))([.,])\d+", value))
+        if (mark := re.fullmatch(r"-?(?:0|\d*(?=.(?!\d{3}$)))([.,])\d+", value))
     }
     found: dict[Any, Any] = {}
     for line, name, text in entries:

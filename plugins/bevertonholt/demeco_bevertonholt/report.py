@@ -77,7 +77,7 @@ def build(result: Result) -> Iterator[Block]:
 
 
 def _points(result: Result, laws: Laws) -> Iterator[Block]:
-    columns = {name: rows for name in _POINTS if (rows := result.select(name))}
+    columns = {name: found for name in _POINTS if (found := result.select(name))}
     first = columns["Emax"]
     rows = [
         [*first[at].index.values(), *(Cell.of(each[at]) for each in columns.values())]
@@ -226,7 +226,7 @@ def compare(results: Sequence[Result]) -> Iterator[Block]:
     ]
     rows = []
     for name, result in zip(names, results, strict=True):
-        laws, scenarios = figures.setting(result)
+        scenarios = figures.setting(result)[1]
         points = [result.select(each) for each in _POINTS]
         for at in _thinned(len(scenarios.first), 5):
             first = _(

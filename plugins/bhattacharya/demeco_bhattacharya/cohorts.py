@@ -75,7 +75,7 @@ def by_lines(
         values=_line_table(lines),
         parts=np.array([each.expected(edges) for each in sorted(lines, key=lambda each: each.mean)]),
         size=3 * len(lines) - 1,
-        redraw=partial(_redraw_lines, edges, counts, *chosen),
+        redraw=partial(_redraw_lines, edges, counts, chosen[0], chosen[1]),
         lines=lines,
         unseen=unseen,
     )

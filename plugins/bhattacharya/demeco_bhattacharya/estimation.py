@@ -203,13 +203,8 @@ def _rows(cut: Cut, index: dict[str, str], z: float) -> Iterator[Estimate]:
                 if held
                 else None
             )
-            yield Estimate(
-                name,
-                {**index, "cohort": k + 1},
-                value,
-                *((None,) * 3 if held else (se[p, k], limits[0][p][k], limits[1][p][k])),
-                note=note,
-            )
+            error, lower, upper = (None, None, None) if held else (se[p, k], limits[0][p][k], limits[1][p][k])
+            yield Estimate(name, {**index, "cohort": k + 1}, value, error, lower, upper, note)
 
 
 def _cautions(cut: Cut, total: float, p: float | None) -> Iterator[Caution]:

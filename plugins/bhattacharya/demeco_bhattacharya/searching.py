@@ -98,7 +98,7 @@ def search(
     """Fits of 1, 2... cohorts: up to the number given, or until two more have not improved the BIC."""
     rng, fits, total = np.random.default_rng(seed), list[Fit](), counts.sum()
     parents: list[Array] = []
-    filled = np.ptp(np.flatnonzero(counts)) + 1
+    filled = int(np.ptp(np.flatnonzero(counts))) + 1
     for size in count(1):
         mixture, edges = evolve(template, cohorts=size), template.edges
         best = min(fits, key=lambda fit: fit.bic).mixture.cohorts if fits else 0

@@ -53,6 +53,7 @@ def _estimate(
         if corrected and context.level == 0.95:
             limits |= jolly.manly_limits(counts, found)
     rows = []
+    note: str | None
     for name, (first, last) in _REACH.items():
         for i, value in enumerate(found.get(name, se.get(name, ()))):
             error, (lower, upper) = np.nan, (np.nan, np.nan)

@@ -8,7 +8,7 @@ from demeco.toolkit.capture.data import Array
 
 
 def _expected(table: Array) -> Array:
-    return np.outer(table.sum(axis=1), table.sum(axis=0)) / table.sum()
+    return np.asarray(np.outer(table.sum(axis=1), table.sum(axis=0)) / table.sum())
 
 
 def chi_square(table: Array) -> tuple[float, int]:

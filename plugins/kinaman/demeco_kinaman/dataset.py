@@ -72,23 +72,15 @@ class StageCounts(Dataset):
 
     def open_series(self) -> list[str]:
         """A sentence for each stage that is present in the first or the last sample."""
-        ends = (
-            (
-                0,
-                lambda **values: _(
-                    "The count of {stage} is {count}, not zero, in the first sample (day {day}).", **values
-                ),
-            ),
-            (
-                -1,
-                lambda **values: _(
-                    "The count of {stage} is {count}, not zero, in the last sample (day {day}).", **values
-                ),
-            ),
-        )
         return [
-            say(stage=self.label(stage), count=value, day=self.times[at])
-            for at, say in ends
+            _(
+                "The count of {stage} is {count}, not zero, in the {end} sample (day {day}).",
+                stage=self.label(stage),
+                count=value,
+                end=end,
+                day=self.times[at],
+            )
+            for at, end in ((0, _("first")), (-1, _("last")))
             for stage, value in enumerate(self.counts[at], 1)
             if value
         ]

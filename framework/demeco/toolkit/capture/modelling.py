@@ -242,7 +242,7 @@ def _intervals(data: CaptureData, text: str | None, warnings: list[Caution]) -> 
             raise EstimationError(
                 _("The occasions have no dates. Give --intervals as a list such as 1,0.5,2.")
             )
-        return np.array(gaps) / _UNITS[text.lower()]
+        return np.array([gap / _UNITS[text.lower()] for gap in gaps])
     if text is None:
         digits = ["".join(filter(str.isdecimal, label))[:9] for label in data.labels]
         gaps = gaps or ([int(b) - int(a) for a, b in pairwise(digits)] if all(digits) else [])

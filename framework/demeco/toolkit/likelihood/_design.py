@@ -97,7 +97,7 @@ class Design:
     def nearest(self, predictor: Array) -> Array:
         """The coefficients that come closest to a predictor."""
         weights = np.bincount(self._like, minlength=self._rows)[self._like]
-        return self.pull(predictor / weights) * self.size / max(self._rows, 1)
+        return self.pull(predictor / weights * self.size / max(self._rows, 1))
 
     def slopes(self, beta: Array) -> dict[str, float]:
         """The coefficients of the terms that hold a number, in its own unit."""

@@ -139,8 +139,8 @@ def infer(
 
 def _shift(link: Array, value: Array, floor: Array, by: Array) -> Array:
     logit = 1 / (1 + (1 - value) / value * np.exp(-by))
-    return np.select(
-        [link == "logit", link == "log"], [logit, floor + (value - floor) * np.exp(by)], value + by
+    return np.asarray(
+        np.select([link == "logit", link == "log"], [logit, floor + (value - floor) * np.exp(by)], value + by)
     )
 
 
@@ -163,10 +163,10 @@ def _structure(
     It looks at an ordinary point, since at a bound everything seems flat.
     """
     if not optimum.flat.any():
-        return np.zeros(len(jacobian), bool), ~jacobian.any(axis=1), len(optimum.beta)
+        return np.zeros(len(jacobian), bool), np.abs(jacobian).sum(axis=1) == 0, len(optimum.beta)
     point = np.random.default_rng(0).normal(0, 0.15, len(optimum.beta))
     curvatures, axes = curvature(likelihood.expected(point), point)
     null = curvatures < 1e-9 * max(curvatures.max(), 1)
     slopes = _jacobian(quantities, point)
     hidden = np.linalg.norm(slopes @ axes[:, null], axis=1) > 1e-3 * np.linalg.norm(slopes, axis=1)
-    return hidden, ~slopes.any(axis=1), int((~null).sum())
+    return hidden, np.abs(slopes).sum(axis=1) == 0, int((~null).sum())
