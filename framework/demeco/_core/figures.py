@@ -27,6 +27,8 @@ _STYLE: dict[Any, Any] = {
     "axes.spines.top": False,
     "axes.titlelocation": "left",
     "axes.titlesize": 9.5,
+    "figure.constrained_layout.hspace": 0.06,
+    "figure.constrained_layout.wspace": 0.06,
     "font.family": ["DejaVu Sans"],
     "font.size": 9,
     "grid.color": "#e6e9ec",

@@ -154,7 +154,7 @@ def _draw(plan: Plan, flag: str, figure: Any, say: Callable[[str], str]) -> None
     left.axhline(
         100 * plan.precision, color="#555555", linestyle="--", linewidth=1, label=say(_("Wanted precision"))
     )
-    left.set(xlabel=flag, ylabel=say(_("% of the true value")))
+    left.set(xlabel=say(_("Effort ({flag})", flag=flag)), ylabel=say(_("% of the true value")))
     left.set_ylim(
         top=min(left.get_ylim()[1], max(150, 200 * plan.precision)), bottom=max(left.get_ylim()[0], -100)
     )
@@ -162,7 +162,7 @@ def _draw(plan: Plan, flag: str, figure: Any, say: Callable[[str], str]) -> None
         right.plot(plan.efforts, percent("coverage"), "o-", color="C2", label=say(_("Coverage")))
         right.axhline(100 * plan.level, color="#555555", linestyle="--", linewidth=1)
     right.plot(plan.efforts, percent("inadmissible"), "s-", color="C3", label=say(_("Inadmissible")))
-    right.set(xlabel=flag, ylabel=say(_("% of studies")), ylim=(-3, 103))
+    right.set(xlabel=say(_("Effort ({flag})", flag=flag)), ylabel=say(_("% of studies")), ylim=(-3, 103))
     for axes in (left, right):
         if plan.least_effort is not None:
             axes.axvline(plan.least_effort, color="C4", alpha=0.4, linewidth=5, zorder=0)

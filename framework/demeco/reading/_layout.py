@@ -150,7 +150,9 @@ def _is_mistyped(row: Row, profile: _Profile) -> bool:
     if profile.is_numbered_header(row) or all(is_unit(cell) for cell in row if cell):
         return False
     like, unlike = profile.fit(row)
-    mangled = all(re.match(r"[-+.,#\d]|(?i:n/?an?$)", cell) for cell in row if cell)
+    mangled = all(
+        re.match(r"[-+.,#\d?<>~]|(?i:(n/?[ad]n?|inf|null)$)|.*\d[.,]\d", cell) for cell in row if cell
+    )
     return like >= max(unlike, 1) or (mangled and not row[0].startswith("# "))
 
 

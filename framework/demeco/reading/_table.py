@@ -31,7 +31,8 @@ class Column:
         self._source, self._layout, self._used = source, layout, False
         self.position = at + 1
         self.name = cell_at(layout.header, at)
-        self.unit = unit_in(self.name) or cell_at(layout.units, at).strip("()[]")
+        unit = unit_in(self.name) or cell_at(layout.units, at).strip("()[]-")
+        self.unit = unit.lower() if unit.isupper() else unit
 
     @cached_property
     def cells(self) -> Sequence[str]:

@@ -71,7 +71,9 @@ def is_unit(text: str) -> bool:
         _BRACKETS.fullmatch(text)
         or text in ("%", "-", "#")
         or fold(text) in _UNITS
-        or re.fullmatch(r"(?i)[ymdja]{2,4}([-/.][ymdja]{2,4}){2}|[a-z]{1,3}/[a-z0-9²]{1,4}|0/1", text)
+        or re.fullmatch(
+            r"(?i)[ymdja]{2,4}([-/.][ymdja]{2,4}){2}|(?!n/[ad]$)[a-z]{1,3}/[a-z0-9²]{1,4}|0/1", text
+        )
     )
 
 

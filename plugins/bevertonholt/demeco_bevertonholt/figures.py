@@ -100,17 +100,17 @@ def isopleths(result: Result, figure: Any, say: Say) -> None:
             wanted = [*scenarios.ages(laws), reference.critical_age(laws)[0], *(scenarios.current or ())[1:]]
         y = ages = np.linspace(
             laws.tr,
-            min(laws.last, max(laws.tr + 1.5 * (max(wanted) - laws.tr), (laws.tr + laws.horizon) / 2)),
+            min(laws.last, max(laws.tr + 1.2 * (max(wanted) - laws.tr), (laws.tr + laws.horizon) / 2)),
             60,
         )
     heights = _yields(laws, scenarios, F, ages).T
-    filled = axes.contourf(x, y, heights, levels=12, cmap="YlGnBu", alpha=0.75)
-    lines = axes.contour(x, y, heights, levels=filled.levels, colors="#33424f", linewidths=0.5)
+    filled = axes.contourf(x, y, heights, levels=12, cmap="YlGnBu", vmin=0, vmax=1.7 * heights.max())
+    lines = axes.contour(x, y, heights, levels=filled.levels[1:], colors="#33424f", linewidths=0.5)
     axes.clabel(lines, fontsize=7, fmt=lambda level: say(_("{value:.4g}", value=level)))
     with np.errstate(all="ignore"):
-        best = reference.best_tc(laws, F[1::3], scenarios.selection(laws))
+        best = reference.best_tc(laws, F[3::3], scenarios.selection(laws))
     axes.plot(
-        x[1::3],
+        x[3::3],
         laws.size(best) if scenarios.relative else best,
         color="C1",
         linewidth=2,

@@ -32,7 +32,7 @@ def _best_line(edges: Array, counts: Array, guide: Line, *, residual: bool) -> t
         if abs(each.mean - guide.mean) < 1.5 * guide.sd:
             found.append((4 * ((np.sqrt(each.expected(zone)) - wanted) ** 2).sum(), each))
     least = min((misfit for misfit, _line in found), default=0)
-    good = [pair for pair in found if pair[0] <= least + _NOISE]
+    good = [pair for pair in found if pair[0] <= least + max(_NOISE, _CLEAR * guide.count / 3)]
     return max(good, key=lambda pair: (pair[1].last - pair[1].first, -pair[0]), default=None)
 
 

@@ -1,6 +1,8 @@
 """Summary tables: caught, released, and the recaptures by last capture in either triangle."""
 
+import re
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
@@ -78,6 +80,9 @@ def read(
     ]
     if not occasion and columns and columns[0].position < caught.position:
         occasion = table.assign("occasion", columns.pop(0))[0]
+    numbered = {each: found for each in columns if (found := re.fullmatch(r"(\D*)(\d{1,4})(\D*)", each.name))}
+    if len(numbered) == len(columns) and len({found[1] for found in numbered.values()}) == 1:
+        columns.sort(key=lambda each: int(numbered[each][2]))
     zones = tuple(dict.fromkeys(zone.labels())) if zone else ("1",)
     size = len(zones)
     check_size(len(table.lines) // size, size)
@@ -95,9 +100,26 @@ def read(
     cells = [each.counts(blank=0) for each in table.assign("recaptures", *columns)]
     counts, kept = caught.counts(), (released or caught).counts(blank=0)
     source.check()
-    labels = tuple(occasion.cells[::size]) if occasion else ()
+    labels = _labels(source, occasion, size) if occasion else ()
     matrix = np.array(cells, np.int64).reshape(len(cells), len(counts)).T
     return _summary(kind, source, counts, kept, matrix, zones if kind.spatial else ("1",), labels)
+
+
+def _labels(source: Source, occasion: Column, zones: int) -> tuple[str, ...]:
+    """Nothing, where the occasions are just numbered from 1. Their order is that of the recaptures."""
+    times: Sequence[Any] = (
+        occasion.numbers()
+        if occasion.kind == "number"
+        else occasion.dates()
+        if occasion.kind == "date"
+        else ()
+    )
+    source.check()
+    for at in (at for at in range(zones, len(times)) if times[at] <= times[at - zones]):
+        occasion.problem(at, _("The occasions must be in order of time. Sort the rows."))
+    if times and times[::zones] == list(range(1, len(times) // zones + 1)):
+        return ()
+    return tuple(map(str, times if occasion.kind == "date" else occasion.cells))[::zones]
 
 
 def read_transposed(kind: type[Data], source: Source) -> Data | None:
@@ -184,9 +206,7 @@ def _summary(
         by_capture = by_release
     return kind(
         zones=zones,
-        labels=()
-        if [label.lstrip("0") for label in labels] == [str(at + 1) for at in range(len(labels))]
-        else labels,
+        labels=labels,
         caught=tuple(caught),
         released=tuple(released[:-size]),
         recaptures=tuple(

@@ -6,6 +6,7 @@ import re
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from typing import Any
+from unicodedata import normalize
 
 from demeco import Catalogue, DataError
 from demeco.reading import Column, Source, Table, fold
@@ -82,6 +83,7 @@ _LOST = ("removed", "dead", "mort", "morte", "perte", "perdu", "retire", "died")
 _RELEASED = ("released", "relache", "relachee")
 _YES = frozenset({"1", "x", "y", "yes", "oui", "o", "true", "vrai", "1.0", "1,0"})
 _NO = frozenset({"", "0", "-", "–", ".", "n", "no", "non", "false", "faux", "0.0", "0,0"})
+_REMARKS = re.compile(r"(remar[kq]|comment|note|observation)\w*")
 _TRAITS = frozenset({"sex", "sexe", "male", "female", "femelle", "age", "adult", "adulte", "group", "groupe"})
 
 
@@ -120,7 +122,7 @@ def read(kind: type[Data], source: Source) -> Data:
     if not columns and tag and (when := _when(table)):
         return build(kind, source, _captures(kind, source, table, tag, when))
     count = _first(table, "count", *_COUNT)
-    return build(kind, source, _rows(source, table, _wide(kind, table, columns), tag, count))
+    return build(kind, source, _rows(source, table, _wide(kind, source, table, columns), tag, count))
 
 
 def _first(table: Table, role: str, *names: str, loosely: bool = False) -> Column | None:
@@ -162,9 +164,8 @@ def _history_column(table: Table) -> Column | None:
         return named[0]
     for column in table.rest():
         sample = column.cells[:: max(1, len(column.cells) // 300)]
-        binary = (
-            sum(not cell.strip("01") for cell in sample) > 0.9 * len(sample) and max(map(len, sample)) > 2
-        )
+        digits = [cell for cell in sample if not cell.strip("01")]
+        binary = len(digits) > 0.9 * len(sample) and max(map(len, digits)) > 2
         coded = len(set(map(len, sample))) == 1 and all(
             re.fullmatch(r"[0-9A-Z]{3,}", cell) for cell in sample
         )
@@ -221,7 +222,12 @@ def _losses(table: Table) -> list[bool]:
 def _covariates(source: Source, table: Table) -> dict[str, list[Any]]:
     found: dict[str, list[Any]] = {}
     for column in table.assign(
-        "covariates", *(each for each in table.rest() if each.name and any(each.cells))
+        "covariates",
+        *(
+            each
+            for each in table.rest()
+            if each.name and any(each.cells) and not _REMARKS.fullmatch(fold(each.name))
+        ),
     ):
         if column.name in found:
             raise DataError(_("Two columns are named {name}. Rename one.", name=column.name))
@@ -252,7 +258,7 @@ def _numbered(table: Table, columns: Sequence[Column]) -> list[Column]:
     return sorted(numbers, key=numbers.__getitem__) if in_a_row else list(numbers)
 
 
-def _wide(kind: type[CaptureData], table: Table, columns: Sequence[Column]) -> Records:
+def _wide(kind: type[CaptureData], source: Source, table: Table, columns: Sequence[Column]) -> Records:
     columns = columns or [
         each
         for each in table.rest()
@@ -280,6 +286,9 @@ def _wide(kind: type[CaptureData], table: Table, columns: Sequence[Column]) -> R
     def symbol(cell: str) -> str:
         if kind.spatial:
             return symbols[names[cell]] if cell in names else "0"
+        if len(cell) > 1 and cell[0].isdigit():
+            cell = f"{source.number(cell):g}"
+        cell = normalize("NFKC", cell)
         if cell.lower() in _YES | _NO | {"-1"}:
             return "0" if cell.lower() in _NO else "1"
         if len(cell) > 1:
