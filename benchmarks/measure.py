@@ -11,6 +11,15 @@ from typing import NamedTuple
 
 import numpy as np
 
+_PARENT = """
+import os, subprocess, sys, time
+start = time.perf_counter()
+_pid, status, usage = os.wait4(subprocess.Popen(sys.argv[2:]).pid, 0)
+with open(sys.argv[1], "w") as file:
+    print(time.perf_counter() - start, usage.ru_maxrss, file=file)
+sys.exit(status > 0)
+"""
+
 
 class Run(NamedTuple):
     seconds: float
@@ -20,15 +29,10 @@ class Run(NamedTuple):
 
 def run_once(command: Sequence[str], folder: Path) -> Run:
     """Through a small parent, since a child starts with its parent's peak memory. Needs a Unix."""
-    parent = (
-        "import "
-        "os,subprocess,sys,time;t=time.perf_counter();p=subprocess.Popen(sys.argv[2:]);_,s,u=os.wait4(p.pid,0);open(sys.argv[1],'w').write(f'{time.perf_counter()-t} "
-        "{u.ru_maxrss}');sys.exit(s>0)"
-    )
     with tempfile.TemporaryDirectory() as scratch:
         figures = Path(scratch, "figures")
         done = subprocess.run(
-            [sys.executable, "-S", "-c", parent, str(figures), *command],
+            [sys.executable, "-S", "-c", _PARENT, str(figures), *command],
             cwd=folder,
             capture_output=True,
             text=True,

@@ -27,10 +27,13 @@ from demeco_bevertonholt.laws import Laws
 
 _DEMECO = shutil.which("demeco", path=Path(sys.executable).parent) or "demeco"
 _PEERS = str(Path(__file__).resolve().with_name("peers.R"))
-_SKLEARN = (
-    "import sys,time,numpy as np;from sklearn.mixture import GaussianMixture as "
-    "G;x=np.loadtxt(sys.argv[1],skiprows=1)[:,None];t=time.perf_counter();m=G(3,random_state=1).fit(x).means_;print(time.perf_counter()-t,*sorted(m.ravel()))"
-)
+_SKLEARN = """
+import sys, time, numpy
+from sklearn.mixture import GaussianMixture
+lengths, start = numpy.loadtxt(sys.argv[1], skiprows=1)[:, None], time.perf_counter()
+means = GaussianMixture(3, random_state=1).fit(lengths).means_
+print(time.perf_counter() - start, *sorted(means.ravel()))
+"""
 
 
 class Task(NamedTuple):

@@ -67,6 +67,10 @@ class _Profile:
             counts = Counter(map(kind_of, cells))
             self.kinds.append(max(("empty", "number", "date", "code", "text"), key=counts.__getitem__))
             self.lengths.append({len(cell) for cell in cells})
+        # Letters or names that stand among zeros, in several columns, are values: the zones of captures.
+        columns = Counter(cell for _at, cell in {pair for row in self.sample for pair in enumerate(row)})
+        self.ticks = {cell for cell, count in columns.items() if count > 1 and kind_of(cell) == "text"}
+        self.letters = any(len(cell) == 1 and cell.isalpha() for cell in columns)
         self.width = min(2, sum(kind != "empty" for kind in self.kinds))
 
     def fit(self, row: Row) -> tuple[int, int]:
@@ -74,7 +78,9 @@ class _Profile:
         like = unlike = 0
         for cell, column, lengths in zip(row, self.kinds, self.lengths, strict=False):
             kind = kind_of(cell)
-            if kind == "empty" or column in ("empty", "text"):
+            like += cell in self.ticks
+            letter = self.letters and len(cell) == 1 and cell.isalpha()
+            if kind == "empty" or column in ("empty", "text") or cell in self.ticks or letter:
                 continue
             same_code = column == "code" and (kind == "number" or (cell.isupper() and lengths == {len(cell)}))
             if kind == column or same_code:

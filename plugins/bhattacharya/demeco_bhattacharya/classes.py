@@ -120,7 +120,7 @@ def of_marks(source: Source, totals: Mapping[float, float], meaning: str) -> Cla
     spans = [max(round(step / sorted(steps)[(len(steps) - 1) // 2]), 1) for step in steps]
     width = (marks[-1] - marks[0]) / sum(spans)
     # A missing row is an empty class only where the histogram is low; among full classes it means wider ones.
-    low = max(5, 0.1 * max(totals.values()))
+    low = max(10, 0.1 * max(totals.values()))
     if all(
         abs(step - span * width) < 0.035 * width and (span == 1 or max(totals[a], totals[b]) <= low)
         for step, span, (a, b) in zip(steps, spans, pairwise(marks), strict=True)

@@ -91,7 +91,8 @@ def _redraw_lines(
     edges: Array, counts: Array, points: Points, residual_points: Points, rng: np.random.Generator, size: int
 ) -> Array:
     rows = np.full((size, len(PARAMETERS) * (len(points) + len(residual_points))), np.nan)
-    for row, drawn in zip(rows, _resampled(counts, rng, size), strict=True):
+    # A class that comes out empty would have no logarithm, so it gets half an animal.
+    for row, drawn in zip(rows, np.maximum(_resampled(counts, rng, size), counts.clip(max=0.5)), strict=True):
         try:
             row[:] = _line_table(by_line.cut(edges, drawn, points, residual_points)).ravel()
         except EstimationError:

@@ -245,7 +245,8 @@ def _cautions(cut: Cut, total: float, p: float | None) -> Iterator[Caution]:
         yield Caution(
             "lack_of_fit",
             _(
-                "The cohorts do not account for the counts (P = {p:.2g}), so the errors may be too small.",
+                "The cohorts do not account for the counts (P = {p:.2g}). The errors may be too small, and "
+                "a small cohort may only be making up for the shape of the others.",
                 p=p,
             ),
         )

@@ -1,0 +1,76 @@
+import json
+import os
+from pathlib import Path
+
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+os.environ["DEMECO_SETTINGS"] = os.devnull
+for name in ("DEMECO_OFF", "DEMECO_LANG", "DEMECO_DEBUG", "COLUMNS"):
+    os.environ.pop(name, None)
+
+import pytest  # noqa: E402
+from click.testing import CliRunner  # noqa: E402
+from hypothesis import HealthCheck, settings  # noqa: E402
+
+import demeco  # noqa: E402
+from demeco.cli.app import Root  # noqa: E402
+
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    database=None,
+    deadline=None,
+    max_examples=40,
+    suppress_health_check=list(HealthCheck),
+)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session")
+def root():
+    return Path(__file__).parent.parent
+
+
+@pytest.fixture(scope="session")
+def example():
+    """The path of a bundled example, by its name."""
+    return {
+        each.path.name: each.path for method in demeco.Registry().methods() for each in method.examples
+    }.__getitem__
+
+
+@pytest.fixture(scope="session")
+def public(root):
+    """The path of a public dataset, which the project may not hold."""
+    folder = root.parent / "shared/data/public"
+    if not folder.is_dir():
+        pytest.skip("the public datasets in ../shared are not here")
+    return folder.joinpath
+
+
+@pytest.fixture
+def cli(tmp_path, monkeypatch):
+    """Runs the command in an empty folder, and checks its exit status."""
+    monkeypatch.chdir(tmp_path)
+
+    def run(*words, status=0, input=None, registry=None, charset="utf-8"):
+        done = CliRunner(charset=charset).invoke(
+            Root(registry), list(map(str, words)), input=input, catch_exceptions=False
+        )
+        assert done.exit_code == status, done.output
+        return done
+
+    run.json = lambda *words, **rest: json.loads(run(*words, "--format", "json", **rest).stdout)
+    return run
+
+
+@pytest.fixture(scope="session")
+def values():
+    """One field of every row of a parameter."""
+    return lambda result, parameter, field="estimate", **index: [
+        getattr(row, field) for row in result.select(parameter, **index)
+    ]
+
+
+@pytest.fixture(scope="session")
+def codes():
+    return lambda result: {warning.code for warning in result.warnings}

@@ -1,0 +1,217 @@
+import math
+from itertools import product
+
+import attrs
+import numpy as np
+import pytest
+from pytest import approx  # noqa: PT013
+from scipy.integrate import quad, solve_ivp
+
+import demeco
+from demeco_bevertonholt.dataset import Stock
+
+MANTASOA = Stock(Winf=779, Linf=25.85, K=0.52, t0=-0.115, M=0.75, tr=1, tm=9)
+THREADFIN = Stock(Winf=286, K=0.37, t0=-0.2, M=1.1, tr=0.4)
+MORTALITY = {"constant": {}, "homographic": {"M_b": 0.8}, "exponential": {"M_b": 3, "M_a": 1.2}}
+
+
+def size(s, t):
+    decay = math.exp(-s.K * (t - s.t0))
+    return math.exp(-s.growth_b * decay) if s.growth == "gompertz" else max(1 - decay, 0)
+
+
+def adaptive(s, F, tc):
+    """Equation 6 of the paper, written out again."""
+
+    def H(t):
+        own = {
+            "constant": lambda: 0,
+            "homographic": lambda: s.M_b * math.log(t - s.t0),
+            "exponential": lambda: -s.M_b / s.M_a * math.exp(-s.M_a * t),
+        }
+        return s.M * t + own[s.mortality]()
+
+    def catch(t):
+        return F * s.Winf * size(s, t) ** s.allometry * math.exp(H(s.tr) - H(t) - F * (t - tc))
+
+    cuts = [max(tc, s.t0), max(tc, s.t0) + 0.3, s.tm or math.inf]
+    return sum(
+        quad(catch, a, b, epsabs=0, epsrel=1e-11, limit=200)[0] for a, b in zip(cuts, cuts[1:], strict=False)
+    )
+
+
+def yields(stock, **options):
+    return [row.estimate for row in demeco.analyse(stock, **options).select("yield_per_recruit")]
+
+
+@pytest.mark.parametrize(
+    ("growth", "mortality", "tm"), list(product(["von_bertalanffy", "gompertz"], MORTALITY, [9, None]))
+)
+def test_every_combination_is_within_1e_8_of_adaptive_quadrature(growth, mortality, tm):
+    stock = attrs.evolve(
+        MANTASOA,
+        growth=growth,
+        growth_b=2.7 if growth == "gompertz" else None,
+        mortality=mortality,
+        tm=tm,
+        tr=-0.1,
+        allometry=2.8,
+        **MORTALITY[mortality],
+    )
+    F, tc = [0.01, 1, 40], [-0.1, 1, 8.5]
+    assert yields(stock, fishing=F, tc=tc) == approx(
+        [adaptive(stock, *each) for each in product(F, tc)], rel=1e-8
+    )
+
+
+def test_fish_recruited_before_t0_weigh_nothing_until_then():
+    stock = attrs.evolve(MANTASOA, t0=0.33, tr=0)
+    assert yields(stock, fishing=2, tc=[0, 1]) == approx([adaptive(stock, 2, tc) for tc in (0, 1)], rel=1e-8)
+
+
+def test_reference_points_solve_their_equations():
+    result, M, tc = demeco.analyse(THREADFIN, tc=0.6, fishing=[0, 1]), THREADFIN.M, 0.6
+    found = {name: result.get(name).estimate for name in ("Fmax", "F01", "F05", "Emax", "E01", "E05")}
+
+    def slope(F):
+        return (adaptive(THREADFIN, F + 1e-5, tc) - adaptive(THREADFIN, F - 1e-5, tc)) / 2e-5
+
+    at_E01 = M * found["E01"] / (1 - found["E01"])
+    assert slope(found["Fmax"]) == approx(0, abs=1e-6)
+    assert slope(found["F01"]) == approx(slope(0) / 10)
+    assert slope(at_E01) * (1 + at_E01 / M) ** 2 == approx(slope(0) / 10)
+    assert adaptive(THREADFIN, found["F05"], tc) / found["F05"] == approx(
+        result.get("biomass_per_recruit", F=0).estimate / 2
+    )
+    assert found["Emax"] == approx(found["Fmax"] / (found["Fmax"] + M))
+
+
+def test_no_maximum_is_said_not_read_off_the_edge_of_a_grid(codes):
+    result = demeco.analyse(Stock(Winf=64, K=1, t0=-0.2, M=1.8, tr=0.2), tc=1)
+    assert result.get("Fmax").estimate is None
+    assert "no_maximum" in codes(result)
+
+
+def test_catch_and_best_age_match_their_closed_forms():
+    result = demeco.analyse(THREADFIN, fishing=2, tc=1)
+    best = result.get("best_tc").estimate
+    assert result.get("mean_age").estimate == approx(1 + 1 / 3.1)
+    assert result.get("mean_weight").estimate == approx(
+        adaptive(THREADFIN, 2, 1) / (2 / 3.1 * math.exp(-1.1 * 0.6))
+    )
+    assert result.get("critical_age").estimate == approx(-0.2 + math.log(1 + 3 * 0.37 / 1.1) / 0.37)
+    assert adaptive(THREADFIN, 2, best) == approx(
+        286 * size(THREADFIN, best) ** 3 * math.exp(-1.1 * (best - 0.4))
+    )  # dY/dtc = 0
+
+
+def test_length_at_first_capture_and_weight_length_relation():
+    stock = attrs.evolve(MANTASOA, Winf=None, weight_a=779 / 25.85**3)
+    assert yields(stock, fishing=1, lc=25.85 * size(MANTASOA, 2)) == approx(yields(MANTASOA, fishing=1, tc=2))
+
+
+@pytest.mark.parametrize("by_length", [False, True])
+def test_logistic_selection_matches_the_differential_equations(by_length):
+    def change(t, state):
+        distance = (25.85 * size(MANTASOA, t) - 17) / 3 if by_length else (t - 2) / 0.5
+        F = 1.5 / (1 + 9**-distance)
+        return [-(0.75 + F) * state[0], F * state[0] * 779 * size(MANTASOA, t) ** 3]
+
+    options = {"lc": 17, "logistic": 3} if by_length else {"tc": 2, "logistic": 0.5}
+    assert yields(MANTASOA, fishing=1.5, **options) == approx(
+        [solve_ivp(change, (1, 9), [1, 0], rtol=1e-11, atol=1e-13).y[1, -1]], rel=1e-8
+    )
+
+
+def test_relative_yield_is_beverton_and_holts_formula():
+    E, U, ratio = 0.6, 0.55, 1.5
+    m = (1 - E) / ratio
+    result = demeco.analyse(demeco.load(b"M/K = 1,5", name="x.ypr"), exploitation=E, lc_ratio=1 - U)
+    assert result.get("relative_yield").estimate == approx(
+        E * U**ratio * (1 - 3 * U / (1 + m) + 3 * U**2 / (1 + 2 * m) - U**3 / (1 + 3 * m))
+    )
+
+
+@pytest.mark.parametrize("law", ["homographic", "exponential"])
+def test_mortality_at_age_is_fitted(law):
+    truth = attrs.evolve(MANTASOA, mortality=law, **MORTALITY[law])
+    observed = tuple(
+        (t, 0.75 + (0.8 / (t + 0.115) if law == "homographic" else 3 * math.exp(-1.2 * t)))
+        for t in (0.5, 1, 2, 3, 5)
+    )
+    assert yields(
+        attrs.evolve(MANTASOA, mortality=law, M=None, observed=observed), fishing=1, tc=2
+    ) == approx(yields(truth, fishing=1, tc=2))
+
+
+def test_errors_carry_through():
+    row = demeco.analyse(attrs.evolve(MANTASOA, errors={"Winf": 77.9}), fishing=1, tc=1).get(
+        "yield_per_recruit"
+    )
+    assert row.se == approx(row.estimate / 10)  # the yield is proportional to Winf
+    stock = attrs.evolve(MANTASOA, errors={"K": 0.02, "M": 0.03}, correlations={"K M": 0.5})
+    delta, drawn = (demeco.analyse(stock, fishing=1, tc=1, bootstrap=n).get("F01") for n in (None, 200))
+    assert drawn.se == approx(delta.se, rel=0.15)
+
+
+def test_current_fishery_and_classic_model_are_reported(example):
+    result = demeco.analyse(demeco.load(example("fitted-mortality.ypr")), fishing=1.4)
+    assert result.get("current_yield").estimate == approx(result.get("yield_per_recruit", tc=1.25).estimate)
+    assert "Beside the classic model" in demeco.render(result)
+
+
+def test_several_stocks_compare_in_one_report(cli, example):
+    cli("bevertonholt", example("alaotra.ypr"), example("alaotra-gompertz.ypr"), "-o", "both.html")
+    with open("both.html", encoding="utf-8") as page:
+        assert "Comparison of 2 files" in page.read()
+
+
+@pytest.mark.parametrize(
+    ("name", "text"),
+    [
+        ("x.ypr", "W∞ = 779 g\nL∞ = 25,85\nk = 0,52\nTo = -0,115\nM = 0,75\nTr = 1 an\nTM = 9"),
+        ("x.csv", "Paramètre;Valeur\nWinf;779\nLinf;25,85\nK;0,52\nt0;-0,115\nM;0,75\ntr;1\ntm;9\n"),
+        ("x.csv", "Winf,Linf,K,t0,M,tr,tm\n779,25.85,0.52,-0.115,0.75,1,9\n"),
+        ("x.txt", "winf: 779\nloo: 25.85 # cm\nK: .52\nt0: -0.115\nM: 0.75\ntr: 1\ntmax: 9\nb: 3"),
+    ],
+)
+def test_sheets_in_any_spelling(name, text):
+    assert demeco.load(text.encode(), name=name) == MANTASOA
+
+
+@pytest.mark.parametrize(
+    ("change", "words"),
+    [
+        ("K = -1", "above zero"),
+        ("K =", "K is missing"),
+        ("K = 1\nK = 2", "twice"),
+        ("K = 1\nKK = 2", "row 6.*not known"),
+        ("K = 1\nM_b = 2", "no place"),
+        ("K = 1\ntm = 6 mois", "not a number"),
+        ("K = 1\ntm = 0.5", "oldest age"),
+    ],
+)
+def test_bad_sheets_name_the_cause(change, words):
+    with pytest.raises(demeco.DataError, match=words):
+        demeco.load(f"Winf = 779\nt0 = 0\nM = 0.7\ntr = 1\n{change}".encode(), name="x.ypr")
+
+
+@pytest.mark.parametrize(
+    ("options", "words"),
+    [
+        ({"tc": 0.5}, "recruit"),
+        ({"tc": 9}, "oldest"),
+        ({"lc": 30}, "Linf"),
+        ({"fishing": "0:9:0.001", "tc": "1:8:0.01"}, "limits"),
+    ],
+)
+def test_impossible_choices_are_refused(options, words):
+    with pytest.raises(demeco.EstimationError, match=words):
+        demeco.analyse(MANTASOA, **options)
+
+
+def test_intervals_on_a_large_grid_have_no_gaps():
+    rows = demeco.analyse(
+        attrs.evolve(MANTASOA, errors={"K": 0.05}), fishing="0.1:3:0.1", tc="1:8:0.5"
+    ).select("yield_per_recruit")
+    assert np.all([row.lower < row.estimate < row.upper for row in rows])

@@ -1,0 +1,206 @@
+import math
+
+import attrs
+import numpy as np
+import pytest
+from pytest import approx  # noqa: PT013
+from scipy.special import expit, logit
+
+import demeco
+from demeco_jollyseber.dataset import Captures
+
+
+@pytest.fixture(scope="module")
+def voles(example):
+    return demeco.load(example("voles.csv"))
+
+
+def by_hand(data, phi, p):
+    """-2 log L, animal by animal. phi(row, first, t) is from t to t + 1, and p(row, first, t)
+    at t, from 0.
+    """
+    total = 0
+    for row, (code, count) in enumerate(zip(data.histories, data.counts, strict=True)):
+        first, last = code.index("1"), code.rindex("1")
+        chance, never = 1, 1
+        for t in range(first, last):
+            chance *= phi(row, first, t) * (
+                p(row, first, t + 1) if code[t + 1] == "1" else 1 - p(row, first, t + 1)
+            )
+        for t in reversed(range(last, len(code) - 1) if count > 0 else ()):
+            never = 1 - phi(row, first, t) + phi(row, first, t) * (1 - p(row, first, t + 1)) * never
+        total -= 2 * abs(count) * math.log(chance * never)
+    return total
+
+
+def test_likelihood_with_groups_transients_intervals_and_losses_is_that_of_each_animal(voles):
+    lengths = [1, 0.5, 2, 1, 1.5]
+    result = demeco.analyse(voles, "cjs", phi="sex * transient", p="time", intervals=lengths)
+
+    def phi(row, first, t):
+        return (
+            result.get(
+                "phi", sex=voles.covariates["sex"][row], transient="yes" if t == first else "no"
+            ).estimate
+            ** lengths[t]
+        )
+
+    assert min(voles.counts) < 0
+    assert result.statistics["neg2loglik"] == approx(
+        by_hand(voles, phi, lambda row, first, t: result.get("p", occasion=t + 1).estimate)
+    )
+
+
+def test_individual_covariate_recovers_its_slope_whatever_its_unit():
+    rng = np.random.default_rng(1)
+    weight = rng.normal(20, 3, 3000).round(2)
+    alive = np.cumprod(rng.random((3000, 4)) < expit(0.5 + 0.2 * (weight[:, None] - 20)), axis=1)
+    histories = tuple("1" + "".join(map(str, row)) for row in alive * (rng.random(alive.shape) < 0.6))
+    fits = [
+        demeco.analyse(
+            Captures(histories=histories, counts=(1,) * 3000, covariates={"weight": tuple(weight * unit)}),
+            "cjs",
+            phi="weight",
+            p="1",
+        )
+        for unit in (1, 1e4)
+    ]
+    slope = fits[0].get("slope")
+    assert abs(slope.estimate - 0.2) < 3 * slope.se
+    assert fits[1].get("slope").estimate == approx(slope.estimate / 1e4, rel=1e-4)
+    low, middle, _high = fits[0].select("phi")
+    assert logit(middle.estimate) - logit(low.estimate) == approx(
+        slope.estimate * (middle.index["weight"] - weight.min())
+    )
+
+
+def test_time_dependent_model_is_jollys_and_names_what_is_confounded(values, codes):
+    data = demeco.simulate("jollyseber", size=2000, phi=0.6, p=0.5).dataset
+    result, m = demeco.analyse(data, "cjs"), data.summary
+    assert values(result, "phi")[:4] == approx(values(demeco.analyse(data), "phi")[:4], abs=1e-6)
+    assert result.get("phi", occasion=5).estimate is result.get("p", occasion=6).estimate is None
+    assert result.get("phi_p").estimate == approx(m.recaptures[4, 0, 5, 0] / m.released[4, 0], abs=1e-6)
+    assert result.statistics["parameters"] == 9
+    assert "confounded" in codes(result)
+
+
+def test_a_summary_gives_the_same_fit_as_its_histories(voles, tmp_path):
+    demeco.save(voles, tmp_path / "v.JOL", allow_loss=True)
+    for model in ("cjs", "popan"):
+        a, b = (
+            demeco.analyse(data, model, phi="1", p="time")
+            for data in (voles, demeco.load(tmp_path / "v.JOL"))
+        )
+        assert a.statistics["neg2loglik"] == approx(b.statistics["neg2loglik"])
+    with pytest.raises(demeco.EstimationError, match="histories"):
+        demeco.analyse(demeco.load(tmp_path / "v.JOL"), "cjs", phi="tsm")
+
+
+def test_an_occasion_covariate_is_a_constraint_on_time(voles):
+    flood = demeco.analyse(voles, "cjs", phi="flood", p="1", covariate="flood=0,1,1,0,0")
+    assert flood.statistics["parameters"] == 3
+    assert (
+        flood.get("phi", occasion=2).estimate
+        == flood.get("phi", occasion=3, flood=1).estimate
+        != flood.get("phi", occasion=1).estimate
+    )
+
+
+def test_an_unsampled_occasion_is_a_longer_interval(codes):
+    data = demeco.simulate("jollyseber", p="0.5,0.5,0,0.5,0.5,0.5").dataset
+    shorter = attrs.evolve(data, histories=tuple(code[:2] + code[3:] for code in data.histories))
+    gap, joined = (
+        demeco.analyse(data, "cjs", phi="1", p="1"),
+        demeco.analyse(shorter, "cjs", phi="1", p="1", intervals="1,2,1,1"),
+    )
+    assert gap.get("phi").estimate == approx(joined.get("phi").estimate)
+    assert "not_sampled" in codes(gap)
+    across = demeco.analyse(data, "cjs", p="1").get("phi_product", occasion=2, until=4)
+    assert across.estimate == approx(
+        demeco.analyse(shorter, "cjs", p="1").get("phi", occasion=2).estimate, abs=1e-5
+    )
+
+
+def test_uneven_dates_are_pointed_out_and_can_give_the_intervals(voles, codes):
+    dated = attrs.evolve(voles, labels=tuple(f"2020-01-{day:02}" for day in (1, 8, 15, 22, 29, 30)))
+    assert "unequal_intervals" in codes(demeco.analyse(dated, "cjs", phi="1", p="1"))
+    a, b = (demeco.analyse(dated, "cjs", phi="1", p="1", intervals=each) for each in ("day", "7,7,7,7,1"))
+    assert a.estimates == b.estimates
+
+
+def test_fixed_parameters_are_marked_and_not_counted(voles):
+    result = demeco.analyse(voles, "cjs", fix="p[occasion=6]=0.9")
+    assert (result.get("p", occasion=6).estimate, result.get("p", occasion=6).se) == (0.9, None)
+    assert result.get("phi", occasion=5).estimate is not None
+    assert result.statistics["parameters"] == 9
+    with pytest.raises(demeco.EstimationError, match="impossible"):
+        demeco.analyse(voles, "cjs", fix="p[occasion=3]=0")
+
+
+def test_a_boundary_estimate_is_flagged_and_still_counted(codes):
+    result = demeco.analyse(demeco.simulate("jollyseber", p=1).dataset, "cjs", phi="1", p="1")
+    assert (result.get("p").estimate, result.get("p").se) == (1, None)
+    assert result.statistics["parameters"] == 2
+    assert "boundary" in codes(result)
+
+
+def test_candidates_are_ranked_by_aicc_with_weights(voles):
+    result = demeco.analyse(voles, "cjs", phi=["1", "sex", "time"], p=["1", "time"])
+    table, n = result.details["candidates"], result.statistics["releases"]
+    assert (len(table), table[0]["model"]) == (6, "phi(sex) p(1)")
+    assert sum(row["weight"] for row in table) == approx(1)
+    assert table[0]["criterion"] == approx(table[0]["neg2loglik"] + 6 + 24 / (n - 4))
+
+
+def test_chat_inflates_errors_and_can_be_estimated(voles):
+    plain, inflated, estimated = (
+        demeco.analyse(voles, "cjs", phi="1", p="1", chat=chat) for chat in (1, 4, "estimate")
+    )
+    assert inflated.get("phi").se == approx(2 * plain.get("phi").se)
+    assert inflated.statistics["qaicc"] - plain.statistics["aicc"] == approx(
+        -0.75 * plain.statistics["neg2loglik"]
+    )
+    assert estimated.statistics.get("chat", 1) == max(
+        1, estimated.statistics["gof"] / estimated.statistics["gof_df"]
+    )
+
+
+def test_expected_recaptures_match_the_observed_total_in_the_time_model(voles):
+    assert np.sum(demeco.analyse(voles, "cjs", gof=True).details["expected"]) == approx(
+        voles.summary.recaptures.sum(), rel=1e-5
+    )
+
+
+def test_failure_to_converge_is_an_error_not_a_result(voles, monkeypatch):
+    monkeypatch.setattr(
+        "demeco_jollyseber.cjs.CJS.objective", lambda self, beta: (-beta.sum(), -np.ones(len(beta)))
+    )
+    with pytest.raises(demeco.EstimationError, match="converge"):
+        demeco.analyse(voles, "cjs", phi="1", p="1")
+
+
+def test_popan_recovers_sizes_and_recruits_with_losses():
+    simulation = demeco.simulate("jollyseber", size=5000, p=0.5, losses=0.1)
+    for formula in ("1", "transient"):
+        result = demeco.analyse(simulation.dataset, "popan", phi=formula, p="1")
+        for truth in (row for row in simulation.truth if row.parameter in ("N", "B", "N_super")):
+            row = result.get(truth.parameter, **truth.index)
+            assert abs(row.estimate - truth.estimate) < 3.5 * row.se
+
+
+def test_popan_candidates_compare_whether_or_not_they_name_the_group(voles):
+    table = demeco.analyse(voles, "popan", phi=["1", "sex"], p="1").details["candidates"]
+    assert 0 < table[1]["neg2loglik"] - table[0]["neg2loglik"] < 40
+
+
+def test_full_popan_leaves_the_ends_empty(voles, values):
+    result = demeco.analyse(voles, "popan")
+    assert [size is None for size in values(result, "N")] == [True, False, False, False, False, True]
+    assert result.statistics["parameters"] == 3 * 6 - 3
+
+
+def test_dippers_agree_with_marked(public):
+    data = demeco.load(public("dipper.csv"))
+    cjs, popan = (demeco.analyse(data, model, phi="1", p="1") for model in ("cjs", "popan"))
+    assert (cjs.statistics["neg2loglik"], cjs.get("phi").se) == approx((666.837663, 0.025133), abs=1e-5)
+    assert (popan.get("N_super").estimate, popan.get("N_super").se) == approx((309.024, 6.476), abs=0.02)
