@@ -50,7 +50,7 @@ tasks <- list(
     stock <- list(Winf = 286, K = 0.37, t0 = -0.2, M = 1.1, tr = 0.4)
     timed({
       fit <- predict_mod(stock, type = "ypr", FM_change = (1:200) / 50, tc_change = 0.4 + (0:199) / 50, plot = FALSE, hide.progressbar = TRUE)
-      tables <- Filter(is.data.frame, fit)
+      tables <- fit$list_Lc_runs
       c(tables[[1]]$Y_R[1], tables[[200]]$Y_R[200])
     })
   },

@@ -1,5 +1,5 @@
 import math
-from itertools import product
+from itertools import pairwise, product
 
 import attrs
 import numpy as np
@@ -35,9 +35,7 @@ def adaptive(s, F, tc):
         return F * s.Winf * size(s, t) ** s.allometry * math.exp(H(s.tr) - H(t) - F * (t - tc))
 
     cuts = [max(tc, s.t0), max(tc, s.t0) + 0.3, s.tm or math.inf]
-    return sum(
-        quad(catch, a, b, epsabs=0, epsrel=1e-11, limit=200)[0] for a, b in zip(cuts, cuts[1:], strict=False)
-    )
+    return sum(quad(catch, a, b, epsabs=0, epsrel=1e-11, limit=200)[0] for a, b in pairwise(cuts))
 
 
 def yields(stock, **options):

@@ -17,7 +17,8 @@ LAYOUTS = {
     "g.csv": "0,0,1,1\n0,1,1,0\n0,1,1,0\n1,0,1,0\n1,1,0,1\n",
     "h.inp": "/* a comment;\n on two lines */\n0011 1; 0110 2;\n/* tag 7 */ 1010 1 ;\n1101 1;\n1111 0;\n",
     "i.jly": "TITLE=VOLES\nPERIODS=4\nFORMAT=(2X,4I1,I3)\nab0011  1\ncd 11   2\nef1010  1\ngh1101  1\n\x1a",
-    "j.csv": "Marque;Date\na;15/03/2020\na;15/04/2020\nb;15/02/2020\nb;15/03/2020\nc;15/03/2020\nc;15/02/2020\nd;15/01/2020\nd;15/03/2020\ne;15/01/2020\ne;15/02/2020\ne;15/04/2020\n",
+    "j.csv": "Marque;Date\n"
+    + "".join(f"{tag};15/0{month}/2020\n" for tag, month in zip("aabbccddeee", "34233213124", strict=True)),
 }
 SUMMARIES = [
     "occasion,caught,released,from 1,from 2,from 3\n1,2,2,,,\n2,3,3,1,,\n3,4,4,1,2,\n4,2,,0,1,1\n",

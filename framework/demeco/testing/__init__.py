@@ -33,6 +33,10 @@ class Case:
             self._test()
         except DemecoError as error:
             raise AssertionError(error.problems[0].text) from error
+        except AssertionError:
+            raise
+        except Exception as error:
+            raise AssertionError(f"{type(error).__name__}: {error}") from error
 
     def __str__(self) -> str:
         return f"{self.check}: {self.subject}"

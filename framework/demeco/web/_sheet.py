@@ -135,6 +135,11 @@ class Sheet:
             origin = self._unchecked.origin
             view |= {"method": origin.method, "notes": [say(note, lang) for note in origin.notes]}
             if not self._is_table:
+                for problem in (
+                    view["problems"] if self.edits else ()
+                ):  # beside the value it names, or the latest
+                    named = [key for key in self.edits if problem["message"].startswith(f"{key} ")]
+                    problem["key"] = (named or list(self.edits))[-1]
                 return view | {"mode": "values", "rows": list(self._values(lang))}
         with suppress(DataError, OptionError):
             faulty = {each["row"] for each in view["problems"]}

@@ -15,6 +15,11 @@ _ = Catalogue("demeco_arnason")
 class ZoneCaptures(CaptureData):
     spatial: ClassVar[bool] = True
 
+    def __attrs_post_init__(self) -> None:
+        # With no losses, a catch and its release are one value, and are corrected as one.
+        if self.released == self.caught[: -len(self.zones)]:
+            object.__setattr__(self, "released", ())
+
     @classmethod
     def enter(cls, ask: Ask) -> Self:
         zones = ask(Option("zones", _("Number of zones"), kind=int, default=2, minimum=2, maximum=26))

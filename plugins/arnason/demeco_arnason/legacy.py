@@ -43,7 +43,7 @@ def read(source: Source) -> ZoneCaptures:
     recaptures = tuple(
         tuple(counts[f"m{i}{j}{x}{y}"] for i in range(1, j) for x in "AB") for j in (2, 3) for y in "AB"
     )
-    return ZoneCaptures(zones=("A", "B"), caught=caught, released=caught[:4], recaptures=recaptures)
+    return ZoneCaptures(zones=("A", "B"), caught=caught, recaptures=recaptures)
 
 
 def write(data: ZoneCaptures) -> bytes:

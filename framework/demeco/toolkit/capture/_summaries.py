@@ -219,7 +219,7 @@ def write(data: CaptureData) -> list[list[object]]:
     size = len(data.zones)
     earlier = [
         f"from {at // size + 1}" + f" {symbols_of(data.zones)[at % size]}" * data.spatial
-        for at in range(len(data.released))
+        for at in range(len(data.caught) - size)
     ]
     rows: list[list[object]] = [["occasion", *["zone"] * data.spatial, "caught", "released", *earlier]]
     for at, caught in enumerate(data.caught):
@@ -229,7 +229,7 @@ def write(data: CaptureData) -> list[list[object]]:
                 data.labels[at // size] if data.labels else at // size + 1,
                 *[data.zones[at % size]] * data.spatial,
                 caught,
-                data.released[at] if at < len(data.released) else None,
+                data.summary.released.item(at) if at < len(earlier) else None,
                 *recaptures,
                 *[None] * (len(earlier) - len(recaptures)),
             ]

@@ -63,8 +63,9 @@ class MArray:
 class CaptureData(Dataset):
     """Either `histories` with their `counts` and `covariates`, or `caught`, `released` and `recaptures`.
 
-    A negative count is of animals not released at their last capture. A summary runs by occasion, then zone;
-    each row of `recaptures` is a capture from occasion 2 on, split by where the animals were last caught.
+    A negative count is of animals not released at their last capture. With no `released`, every animal was. A
+    summary runs by occasion, then zone; each row of `recaptures` is a capture from occasion 2 on, split by
+    where the animals were last caught.
     """
 
     spatial: ClassVar[bool] = False
@@ -99,7 +100,7 @@ class CaptureData(Dataset):
         recaptures = np.zeros((len(self.caught), len(self.caught)), np.int64)
         for at, row in enumerate(self.recaptures, zones):
             recaptures[: len(row), at] = row
-        released = np.reshape(self.released + (0,) * zones, shape)
+        released = np.reshape((self.released or self.caught[:-zones]) + (0,) * zones, shape)
         return MArray(np.reshape(self.caught, shape), released, recaptures.reshape(shape * 2))
 
     def summarise(self, chosen: Array) -> MArray:
@@ -127,6 +128,13 @@ class CaptureData(Dataset):
         if self.spatial:
             return _("occasion {n} in zone {zone}", n=occasion + 1, zone=self.zones[zone])
         return _("occasion {n}", n=occasion + 1)
+
+    def _earlier(self, cell: int) -> list[int]:
+        """The positions in a summary that come before an occasion, zone by zone as the papers
+        ask for them.
+        """
+        zones = len(self.zones)
+        return sorted(range(cell // zones * zones), key=lambda at: at % zones)
 
     def statistics(self) -> dict[str, float]:
         individuals = int(self.summary.caught.sum() - self.summary.recaptures.sum())
@@ -161,7 +169,7 @@ class CaptureData(Dataset):
             yield from self._bad_histories()
         elif (
             len(self.caught) % zones
-            or len(self.released) != len(self.caught) - zones
+            or len(self.released) not in (0, len(self.caught) - zones)
             or [len(row) for row in self.recaptures]
             != [at // zones * zones for at in range(zones, len(self.caught))]
         ):
@@ -195,6 +203,7 @@ class CaptureData(Dataset):
     def _impossible(self) -> Iterator[str]:
         recaptures = self.summary.recaptures.reshape(len(self.caught), -1)
         marked, again = recaptures.sum(axis=0), recaptures.sum(axis=1)
+        released = self.summary.released.ravel()
         for at, caught in enumerate(self.caught):
             place = self.place(at)
             if marked[at] > caught:
@@ -204,20 +213,20 @@ class CaptureData(Dataset):
                     m=marked[at],
                     n=caught,
                 )
-            if at < len(self.released) and self.released[at] > caught:
+            if released[at] > caught:
                 yield _(
                     "At {place}, {m} animals were released but only {n} were caught. Correct one of them.",
                     place=place,
-                    m=self.released[at],
+                    m=released[at],
                     n=caught,
                 )
-            if at < len(self.released) and again[at] > self.released[at]:
+            if again[at] > released[at]:
                 yield _(
                     "At {place}, {n} animals were released, yet {m} of them were caught again. Count each "
                     "recapture under its last capture only.",
                     place=place,
                     m=again[at],
-                    n=self.released[at],
+                    n=released[at],
                 )
 
     def values(self) -> Iterator[Datum]:
@@ -243,7 +252,7 @@ class CaptureData(Dataset):
                     _("Released at {place}", place=place),
                     ("released", at),
                 )
-            for last in range(at // zones * zones):
+            for last in self._earlier(at):
                 name = gap.join(filter(None, [f"m{last // zones + 1}", str(j), symbols[last % zones], y]))
                 label = _("Caught at {place}, and last caught at {last}", place=place, last=self.place(last))
                 yield name, label, ("recaptures", at - zones, last)
@@ -312,12 +321,12 @@ class CaptureData(Dataset):
         free: list[int] = []  # released, and not yet caught again
         recaptures = []
         for at in range(occasions * len(zones)):
-            place, row = blank.place(at), list[int]()
+            place, row = blank.place(at), [0] * len(blank._earlier(at))
             caught.append(count(_("Caught at {place}", place=place), 10**12))
-            for last in range(at // len(zones) * len(zones)):
+            for last in blank._earlier(at):
                 label = _("Caught at {place}, and last caught at {last}", place=place, last=blank.place(last))
-                row.append(count(label, min(free[last], caught[-1] - sum(row))))
-                free[last] -= row[-1]
+                row[last] = count(label, min(free[last], caught[-1] - sum(row)))
+                free[last] -= row[last]
             recaptures += [tuple(row)] if row else []
             if at < (occasions - 1) * len(zones):
                 released.append(

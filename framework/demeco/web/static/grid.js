@@ -45,7 +45,7 @@ export function drawGrid(parent, view, spare, words) {
     again.setSelectionRange(...caret);
   }
   const elsewhere = view.problems.filter((problem, at) => {
-    const input = find(parent, `${problem.row},${view.mode === "lines" ? 1 : (problem.column ?? 1)}`);
+    const input = find(parent, problem.key ?? `${problem.row},${view.mode === "lines" ? 1 : (problem.column ?? 1)}`);
     input?.setAttribute("aria-invalid", "true");
     input?.setAttribute("aria-describedby", `fault-${at}`);
     input?.after(element("span", { className: "fault", id: `fault-${at}` }, problem.message));

@@ -1,0 +1,67 @@
+import os
+import re
+import shutil
+import subprocess
+import sys
+
+import pytest
+
+
+@pytest.fixture(scope="session")
+def browser():
+    from playwright.sync_api import Error, sync_playwright
+
+    found = os.environ.get("DEMECO_BROWSER") or next(
+        filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None
+    )
+    with sync_playwright() as playwright:
+        try:
+            launched = playwright.chromium.launch(executable_path=found)
+        except Error:
+            (pytest.fail if os.environ.get("DEMECO_REQUIRE_BROWSER") else pytest.skip)(
+                "no Chromium: install it, or set DEMECO_BROWSER to its path"
+            )
+        yield launched
+        launched.close()
+
+
+@pytest.fixture(scope="session")
+def address(browser, root, tmp_path_factory):
+    """A real `demeco serve`, with the tutorial's plugin among its entry points."""
+    site = tmp_path_factory.mktemp("site")
+    (site / "closed-1.dist-info").mkdir()
+    (site / "closed-1.dist-info/METADATA").write_text("Name: closed\nVersion: 1\n")
+    (site / "closed-1.dist-info/entry_points.txt").write_text("[demeco]\nclosed = demeco_closed\n")
+    env = {**os.environ, "PYTHONPATH": os.pathsep.join(map(str, (site, root / "examples/closed")))}
+    with subprocess.Popen(
+        [sys.executable, "-m", "demeco", "serve", "--port", "0", "--no-browser"],
+        stdout=subprocess.PIPE,
+        text=True,
+        env=env,
+    ) as server:
+        yield re.search(r"http://127\.0\.0\.1:\d+/", server.stdout.readline())[0]
+        server.terminate()
+
+
+@pytest.fixture
+def page(browser, address):
+    """It fails on any script error, and on any request that leaves the workbench."""
+    from playwright.sync_api import expect
+
+    expect.set_options(timeout=60_000)
+    context = browser.new_context(
+        viewport={"width": 1400, "height": 900},
+        locale="en-GB",
+        permissions=["clipboard-read", "clipboard-write"],
+    )
+    opened, faults = context.new_page(), []
+    opened.on("pageerror", faults.append)
+    opened.on(
+        "request",
+        lambda request: request.url.startswith((address, "blob:", "data:")) or faults.append(request.url),
+    )
+    opened.goto(address)
+    opened.wait_for_selector("#cards button")
+    yield opened
+    context.close()
+    assert not faults
