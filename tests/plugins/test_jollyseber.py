@@ -99,6 +99,7 @@ def test_there_is_no_limit_of_25_occasions(tmp_path, values):
         (b"1000000000 0 1 1", "limits are"),
         (b"3 0 20 20 5 5 15 2 3 9", "occasion 2"),
         (b"3 0 20 20 5 5", "cut off"),
+        (b"3 0 1E99 20 5 5 15 2 3 1", "whole number"),
         (b"3 0 20 21 5 5 15 2 3 1", "occasion 1"),
     ],
 )

@@ -1,7 +1,7 @@
 """Whatever is done to a file, it gives a result or a clear error."""
 
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 
 import demeco
@@ -47,7 +47,6 @@ def test_a_mangled_file_never_crashes(example, tmp_path, name, method, extension
     demeco.save(demeco.load(example(name)), tmp_path / f"x{extension}")
     clean = (tmp_path / f"x{extension}").read_bytes()
 
-    @settings(max_examples=int(__import__("os").environ.get("MANGLE", 40)))
     @given(
         st.lists(
             st.tuples(st.integers(0, len(clean)), st.sampled_from([0, 1, 2, 3, 20, 10_000]), JUNK),

@@ -14,7 +14,9 @@ EXAMPLES = [(method.name, each.path) for method in demeco.Registry().methods() f
 
 
 def french(rows):
-    return spelled(";")([cell.replace(".", ",") if cell[-1:].isdigit() else cell for cell in row] for row in rows)
+    return spelled(";")(
+        [cell.replace(".", ",") if cell[-1:].isdigit() else cell for cell in row] for row in rows
+    )
 
 
 def spelled(separator):

@@ -100,7 +100,7 @@ class Result:
             row
             for row in self.estimates
             if (not parameters or row.parameter in parameters)
-            and all(row.index.get(key.rstrip("_")) == value for key, value in index.items())
+            and (not index or all(row.index.get(key.rstrip("_")) == value for key, value in index.items()))
         ]
 
     def get(self, parameter: str, /, **index: object) -> Estimate:

@@ -1,5 +1,6 @@
 """The command line. It holds no analysis: everything goes through the Python API."""
 
+import gc
 import os
 
 
@@ -7,6 +8,7 @@ def main() -> None:
     # The matrices are small: threads only slow the start, and would fight the workers of --jobs.
     for name in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS"):
         os.environ.setdefault(name, "1")
+    gc.set_threshold(200_000)  # a long file makes millions of rows and no cycles, and so do the imports
     from demeco.cli.app import Root
 
     Root().main(prog_name="demeco")

@@ -40,8 +40,10 @@ class NumberStream:
 
     def count(self, what: str) -> int:
         value = self.number(what)
-        if value < 0 or not value.is_integer():
-            message = _("{what} is {value}. It must be a whole number, zero or more.", what=what, value=value)
+        if not 0 <= value <= 1e12 or not value.is_integer():
+            message = _(
+                "{what} is {value}. It must be a whole number, from 0 to 10^12.", what=what, value=value
+            )
             raise DataError(Problem(message, self._numbers[self._at - 1][1]))
         return int(value)
 

@@ -3,7 +3,7 @@
 import csv
 import re
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import pairwise
+from itertools import compress, pairwise
 
 from attrs import field, frozen
 
@@ -48,23 +48,16 @@ def clean(cell: str) -> str:
 
 def collect(numbered: Iterable[tuple[int, Sequence[str]]]) -> tuple[list[Row], list[int]]:
     rows, lines, widest = list[Row](), [], 0
-    known: dict[Row, Row] = {}  # long files repeat their rows: clean each once, and keep it once
-    cells: dict[str, str] = {}
+    cells: dict[str, str] = {}  # each distinct cell is cleaned once, and kept once
     for line, raw in numbered:
-        key = tuple(raw)
-        row = known.get(key)
-        if row is None:
-            cleaned = [cells[cell] if cell in cells else cells.setdefault(cell, clean(cell)) for cell in key]
-            while cleaned and not cleaned[-1]:
-                cleaned.pop()
-            row = () if len(cleaned) == 1 and _NOT_DATA.fullmatch(cleaned[0]) else tuple(cleaned)
-            if len(known) < 50_000:
-                known[key] = row
-            if len(row) > widest:
-                widest = len(row)
-                check_size(len(rows), widest)
-        if row:
-            rows.append(row)
+        row = [cells[cell] if cell in cells else cells.setdefault(cell, clean(cell)) for cell in raw]
+        while row and not row[-1]:
+            row.pop()
+        if len(row) > widest:
+            widest = len(row)
+            check_size(len(rows), widest)
+        if row and not (len(row) == 1 and _NOT_DATA.fullmatch(row[0])):
+            rows.append(tuple(row))
             lines.append(line)
     check_size(len(rows), widest)
     return rows, lines
@@ -79,8 +72,10 @@ def split_text(text: str, chosen: str | None) -> Grid:
         separator = _find_separator([line for line in sample if line.strip() and line[0] not in "#`"])
     if separator == " ":
         rows, lines = collect(_spaced(text.split("\n")))
+    elif '"' in text:
+        rows, lines = collect(_quoted(text, separator))
     else:
-        rows, lines = collect(_delimited(text, separator))
+        rows, lines = _plain(text.split("\n"), separator)
     notes = [_("Cells are separated by {name}.", name=_NAMES.get(separator, separator))] if separator else []
     return Grid(rows, lines, separator, notes)
 
@@ -132,11 +127,17 @@ def _decimal_commas(lines: list[str], header: str) -> bool:
     return any(len(each) == 1 for each in parts) or not all(float(a) < float(b) for a, b in pairwise(firsts))
 
 
-def _delimited(text: str, separator: str) -> Iterator[tuple[int, Sequence[str]]]:
+def _plain(lines: list[str], separator: str) -> tuple[list[Row], list[int]]:
+    """Long files repeat their lines: each is split and cleaned once, and its row is kept once."""
+    distinct = list(dict.fromkeys(lines))
+    rows, places = collect(enumerate(line.split(separator or "\n") for line in distinct))
+    every = list(map(dict(zip(map(distinct.__getitem__, places), rows, strict=True)).get, lines))
+    check_size(len(every) - every.count(None), max(map(len, rows), default=0))
+    return list(filter(None, every)), list(compress(range(1, len(lines) + 1), every))
+
+
+def _quoted(text: str, separator: str) -> Iterator[tuple[int, Sequence[str]]]:
     lines = text.split("\n")
-    if '"' not in text:
-        yield from enumerate((line.split(separator or "\n") for line in lines), 1)
-        return
     reader = csv.reader((line + "\n" for line in lines), delimiter=separator or "\t", skipinitialspace=True)
     start = 1
     try:

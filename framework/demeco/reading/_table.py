@@ -74,7 +74,7 @@ class Column:
         for at, cell in enumerate(self.cells if faults else ()):
             if cell in faults:
                 self.problem(at, faults[cell])
-        return [values[cell] for cell in self.cells]
+        return list(map(values.__getitem__, self.cells))
 
     def numbers(self, *, blank: float | None = None, minimum: float = -math.inf) -> list[float]:
         """A blank cell is a problem, unless `blank` gives its value."""

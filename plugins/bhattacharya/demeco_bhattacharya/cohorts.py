@@ -121,12 +121,14 @@ def by_likelihood(
     lines = by_line.cut(edges / unit, counts, points, residual_points)
     cohorts = cohorts or len(lines) or None
     fits = search(Mixture(edges / unit, 1, spread, distribution == "lognormal"), counts, cohorts, seed, lines)
-    if len(fits) < (cohorts or 1) or np.count_nonzero(counts) < 2:
+    if np.count_nonzero(counts) < 2 or (not cohorts and all(fit.theta is None for fit in fits)):
+        raise EstimationError(_("No cohort can be made out. It takes more animals, or narrower classes."))
+    if len(fits) < (cohorts or 1):
         raise EstimationError(
             _(
                 "There are too few classes with animals for {n} cohorts. Take fewer cohorts, narrower "
                 "classes or --spread constant.",
-                n=cohorts or 1,
+                n=cohorts,
             )
         )
     best = fits[-1] if cohorts else min(fits, key=lambda fit: fit.bic)

@@ -198,7 +198,7 @@ def _sample_columns(
         for each in table.rest()
         if (each.kind in ("number", "empty") or each.heads_a_date) and fold(each.name) not in _OTHERS
     ]
-    in_order = list(ranges) in (sorted(set(ranges)), sorted(set(ranges), reverse=True))
+    in_order = bool(columns) and list(ranges) in (sorted(set(ranges)), sorted(set(ranges), reverse=True))
     classed = fold(length.name) in (*_MIDPOINTS, *_CLASSES, *_LOWER) or any(
         each.heads_a_date or each.name.isdecimal() for each in columns
     )

@@ -68,14 +68,14 @@ def build(kind: type[Data], source: Source, records: Records, *, may_pad: bool =
 def _uniform(source: Source, records: Records, may_pad: bool) -> Sequence[str]:
     """Upper case and one length. A spreadsheet takes 0011 for the number 11."""
     codes = records.codes
-    joined = "".join(codes)
-    if not joined.isdigit():
+    digits = "".join(set(codes)).isdigit()
+    if not digits:
         codes = [code.upper().replace(" ", "") for code in codes]
     lengths = Counter(map(len, codes))
     length = max(lengths)
     check_size(length)
     if len(lengths) > 1:
-        eaten = may_pad and joined.isdigit() and not any(code[0] == "0" for code in codes if len(code) > 1)
+        eaten = may_pad and digits and not any(code[0] == "0" for code in codes if len(code) > 1)
         length = length if eaten else lengths.most_common(1)[0][0]
         odd = [
             (code, line)
@@ -119,8 +119,8 @@ def _symbols(
     """Zones are all digits or all letters. Where zones are not expected, a rare symbol is a
     slip of the hand.
     """
-    joined = "".join(codes).replace("0", "")
-    if joined.count("1") == len(joined):
+    joined = "".join(set(codes))
+    if joined.count("0") + joined.count("1") == len(joined):
         return ("1",)
     tally = Counter(joined)
     family = max(("123456789", ascii_uppercase), key=lambda symbols: sum(tally[each] for each in symbols))
