@@ -50,4 +50,4 @@ class Captures(CaptureData):
 
     @classmethod
     def template(cls) -> list[list[object]]:
-        return [[_("Tag"), *(_("occasion {n}", n=at) for at in range(1, 7))]]
+        return [[_("Tag"), *(f"occasion {at}" for at in range(1, 7))]]
