@@ -115,7 +115,7 @@ def _cells(plan: demeco.Plan, parameter: str, effort: float) -> list[str]:
     if not intervals:
         return [""] * 3
     coverage = sum((row["coverage"] or 0) * row["intervals"] for row in rows) / intervals
-    missed = effort == plan.efforts[1] and not 0.93 <= round(coverage, 3) <= 0.97
+    missed = effort == plan.efforts[1] and not 93 <= float(f"{100 * coverage:.1f}") <= 97
     return [
         f"{100 * sum(biases) / len(biases):+.1f}",
         f"{'**' * missed}{100 * coverage:.1f}{'**' * missed}",

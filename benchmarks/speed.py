@@ -18,7 +18,7 @@ from typing import Any, NamedTuple
 os.environ["OPENBLAS_NUM_THREADS"] = "1"  # as the command sets it
 
 import numpy as np
-from measure import clock, run, write_histories, write_lengths
+from measure import clock, run, run_once, write_histories, write_lengths
 
 import demeco
 from demeco._core.commands import flags
@@ -178,10 +178,9 @@ def _small_jobs(folder: Path, repeats: int) -> Iterator[list[str]]:
         ("a .JOL to a text report", ["jollyseber", "JOLLY.JOL"], "numpy, jsonschema"),
         ("500 .JOL files in one call", ["jollyseber", *map(str, batch)], "numpy, jsonschema"),
     ]:
-        ours, base = (
-            run(each, folder, 3 * repeats)
-            for each in ([_DEMECO, *words], [sys.executable, "-c", f"import {modules}"])
-        )
+        commands = [_DEMECO, *words], [sys.executable, "-c", f"import {modules}"]
+        turns = [[run_once(each, folder) for each in commands] for _turn in range(4 * repeats)]
+        ours, base = (sorted(runs)[len(runs) // 2] for runs in zip(*turns, strict=True))
         yield [
             title,
             f"{ours.seconds:.3f}",

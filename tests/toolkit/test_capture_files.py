@@ -101,6 +101,12 @@ def test_faults_name_the_row_and_the_cause(name, text, words):
         load(text, name)
 
 
+def test_bad_histories_and_bad_counts_are_told_together():
+    with pytest.raises(demeco.DataError) as caught:
+        load("ch,freq\n1010,4\n1x10,2\n0111,five\n011,1\n")
+    assert [problem.row for problem in caught.value.problems] == [3, 4, 5]
+
+
 @given(
     rows=st.dictionaries(
         st.tuples(

@@ -101,6 +101,9 @@ class Multistate:
         }
         if classes.listed.all():  # the numbers caught belong to real groups only
             self._rows["N"] = self.p.grid.rows(["occasion", "zone", *classes.variables])
+        # N = n / p gains the binomial variance of n, less twice the part that the same captures gave to p.
+        marked, alike = recaptures.sum(axis=1).ravel(), self.p.grid.distinct(self.p.names, used)[1]
+        self._leverage = marked / np.bincount(alike, marked).clip(1)[alike] * np.isnan(self.p.fixed).ravel()
 
     def _rates(self, beta: Array) -> tuple[Array, Array, Array, Array]:
         """Survival per unit of time and per interval, capture, and movement."""
@@ -180,9 +183,6 @@ class Multistate:
             n, chance = self.caught.ravel()[cells], p.ravel()[cells]
             some = np.flatnonzero(n)  # with no animal caught, n / p says nothing
             size = n[some] / chance[some]
-            found.append(
-                Quantities(
-                    "N", [indexes[at] for at in some], size, "log", n[some], size * (1 / chance[some] - 1)
-                )
-            )
+            binomial = size * (1 / chance[some] - 1) * (1 - 2 * self._leverage[cells[some]])
+            found.append(Quantities("N", [indexes[at] for at in some], size, "log", n[some], binomial))
         return [*found, Quantities.of_slopes(self._parts, np.split(beta, self._cuts))]

@@ -197,6 +197,12 @@ def _figures(result: Result, data: Lengths, sample: Mapping[str, Any]) -> Iterat
             height=3,
             pick=PickRange("points", positions, prefix),
         )
+    yield Figure(
+        _("The histogram cut into cohorts, and the residual frequencies."),
+        partial(figures.cut, data, at, parts),
+        height=3.6 if single else 2.8,
+    )
+    if sample["lines"]:
         left = counts - parts.sum(axis=0)
         if (
             single
@@ -210,11 +216,6 @@ def _figures(result: Result, data: Lengths, sample: Mapping[str, Any]) -> Iterat
                 height=2.3,
                 pick=PickRange("residual_points", positions, prefix),
             )
-    yield Figure(
-        _("The histogram cut into cohorts, and the residual frequencies."),
-        partial(figures.cut, data, at, parts),
-        height=3.6 if single else 2.8,
-    )
 
 
 def _residuals(data: Lengths, sample: Mapping[str, Any]) -> Table:

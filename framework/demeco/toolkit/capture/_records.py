@@ -37,7 +37,6 @@ def has_zones(codes: Sequence[str]) -> bool:
 
 
 def build(kind: type[Data], source: Source, records: Records, *, may_pad: bool = False) -> Data:
-    source.check()
     if not records.codes:
         raise DataError(_("The file holds no data."))
     codes, counts, zones = records.codes, records.counts, tuple(records.zones)
@@ -92,7 +91,6 @@ def _uniform(source: Source, records: Records, may_pad: bool) -> Sequence[str]:
                 ),
                 line,
             )
-        source.check()
         if odd:
             message = _(
                 "{n} histories were shorter than {k} occasions, as when a spreadsheet drops leading zeros. "

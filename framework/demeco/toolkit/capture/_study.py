@@ -1,0 +1,262 @@
+"""What a model can depend on: classes of animals, intervals, and covariates of the occasions."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from datetime import date
+from itertools import pairwise, product
+from typing import Any
+
+import numpy as np
+from attrs import evolve, frozen
+
+from demeco import Catalogue, Caution, EstimationError, OptionError, number_list
+from demeco.toolkit.capture.data import Array, CaptureData
+from demeco.toolkit.likelihood import Grid, Variable
+
+_ = Catalogue("demeco")
+
+_FEW = 10  # a numeric covariate with more values is listed at its least, mean and greatest
+_UNITS = {"day": 1, "week": 7, "month": 365.25 / 12, "year": 365.25}
+
+
+@frozen
+class Classes:
+    """Animals that a model treats alike. `of` gives the class of each history; `variables` has one axis.
+
+    Classes beyond those of the data stand for the covariate values at which estimates are listed.
+    """
+
+    of: Array
+    size: int
+    variables: Mapping[str, Variable]
+    listed: Array
+
+
+@frozen
+class Study:
+    """The data, with what the user says of the occasions."""
+
+    data: CaptureData
+    intervals: Array
+    covariates: Mapping[str, Sequence[float]]
+    fixes: Sequence[str]
+    warnings: Sequence[Caution]
+    formulas: Sequence[str] = ()
+    """Those of every candidate, for a likelihood whose value depends on how the animals are grouped."""
+
+    @classmethod
+    def of(
+        cls,
+        data: CaptureData,
+        parameters: Sequence[str],
+        *,
+        intervals: str | None,
+        covariate: Sequence[str],
+        fix: Sequence[str],
+    ) -> "Study":
+        """`parameters` are those that can be fixed. Capture is fixed at 0 where nothing was caught at all."""
+        for text in fix:
+            if Grid.parse_fix(text)[0].lower() not in map(str.lower, parameters):
+                raise OptionError(
+                    _("--fix {value}: the parameters are {known}.", value=text, known=list(parameters))
+                )
+        if not data.summary.recaptures.any():
+            raise EstimationError(
+                _("No animal was caught twice, so survival and capture cannot be estimated.")
+            )
+        empty = [at + 1 for at in np.flatnonzero(~data.summary.caught.any(axis=1)).tolist()]
+        warnings = [
+            Caution(
+                "not_sampled",
+                _(
+                    "Nothing was caught at occasions {occasions}. They are taken as not sampled: p is fixed "
+                    "at 0.",
+                    occasions=empty,
+                ),
+            )
+        ] * bool(empty)
+        lengths = _intervals(data, intervals, warnings)
+        return cls(
+            data,
+            lengths,
+            dict(_covariate(text, data) for text in covariate),
+            [*(f"p[occasion={at}]=0" for at in empty if at > 1), *fix],
+            warnings,
+        )
+
+    def names_in(self, formulas: Iterable[str]) -> set[str]:
+        """Every variable, in lower case, that these formulas or the fixes name."""
+        fixed = [key for text in self.fixes for key, _level in Grid.parse_fix(text)[1]]
+        return {
+            name.casefold() for name in (*fixed, *(name for each in formulas for name in Grid.names_in(each)))
+        }
+
+    def classes(self, formulas: Iterable[str], extra: Mapping[str, Array] | None = None) -> Classes:
+        """Split the animals by the columns that the formulas name, and by `extra` values of each history."""
+        data, named = self.data, self.names_in(formulas)
+        columns: dict[str, Any] = {
+            name: values for name, values in data.covariates.items() if name.casefold() in named
+        }
+        factors = (
+            [values for values in data.covariates.values() if all(isinstance(each, str) for each in values)]
+            if "group" in named
+            else []
+        )
+        if factors and "group" not in map(str.casefold, columns):
+            columns["group"] = [" ".join(map(str, each)) for each in zip(*factors, strict=True)]
+        for name, values in columns.items():
+            if None in values:
+                raise EstimationError(
+                    _(
+                        "{name} is blank for some animals, so it cannot be in a formula. Fill it in, or "
+                        "remove them.",
+                        name=name,
+                    )
+                )
+        columns |= extra or {}
+        if not columns:
+            return Classes(np.zeros(len(data.histories), int), 1, {}, np.ones(1, bool))
+        coded = {name: np.unique(np.array(values), return_inverse=True) for name, values in columns.items()}
+        table, of = np.unique(
+            np.column_stack([codes for _levels, codes in coded.values()]), axis=0, return_inverse=True
+        )
+        levels, real = (
+            {name: [_whole(each) for each in pair[0].tolist()] for name, pair in coded.items()},
+            len(table),
+        )
+        smooth = [
+            at
+            for at, name in enumerate(coded)
+            if len(levels[name]) > _FEW and name not in (extra or {}) and not isinstance(levels[name][0], str)
+        ]
+        if smooth:
+            names = [list(coded)[at] for at in smooth]
+            spots = list(product(*(range(len(levels[name]), len(levels[name]) + 3) for name in names)))
+            for name in names:
+                mean = float(f"{np.average(columns[name], weights=np.abs(data.counts)):.6g}")
+                levels[name] += [levels[name][0], mean, levels[name][-1]]
+            shown = np.repeat(
+                np.unique(table * ~np.isin(range(len(coded)), smooth), axis=0), len(spots), axis=0
+            )
+            shown[:, smooth] = np.tile(spots, (len(shown) // len(spots), 1))
+            table = np.vstack([table, shown])
+        variables = {
+            name: Variable(table[:, at], levels[name], not isinstance(levels[name][0], str))
+            for at, name in enumerate(coded)
+        }
+        return Classes(of.ravel(), len(table), variables, np.arange(len(table)) >= real * bool(smooth))
+
+    def grid(
+        self,
+        name: str,
+        classes: Classes,
+        used: Array,
+        own: Mapping[str, Variable],
+        *,
+        first: int,
+        periods: bool,
+    ) -> Grid:
+        """A grid by class, then occasion from number `first`, then any other axes.
+
+        `periods` says that the parameter belongs to the interval after an occasion, not to the occasion.
+        """
+        count, rest = used.shape[1], (1,) * (used.ndim - 2)
+        steps, numbers = np.arange(count).reshape(1, count, *rest), list(range(first, first + count))
+        timing = {"occasion": Variable(steps, numbers), "time": Variable(steps, numbers, keys=["occasion"])}
+        elapsed = np.concatenate([[0], np.cumsum(self.intervals)])[np.clip(np.array(numbers) - 1, 0, None)]
+        timing["trend"] = timing["Time"] = Variable(steps, elapsed.tolist(), True, ["occasion"])
+        for title, values in self.covariates.items():
+            # One value short, a list runs over the intervals, or over the recapture occasions.
+            late = len(values) < self.data.occasions and not periods
+            levels = [_whole(values[max(number - 1 - late, 0)]) for number in numbers]
+            timing[title] = Variable(steps, levels, True, ["occasion", title])
+        by_class = {
+            title: evolve(each, codes=each.codes.reshape(-1, 1, *rest))
+            for title, each in classes.variables.items()
+        }
+        unused = dict.fromkeys(
+            self.data.covariates, timing["occasion"]
+        )  # named only in the message for an unknown name
+        variables = {
+            **by_class,
+            **{
+                title: each
+                for title, each in {**timing, **own}.items()
+                if title not in by_class or title in own
+            },
+        }
+        return Grid(
+            name,
+            variables | {title: each for title, each in unused.items() if title not in variables},
+            used,
+            classes.listed.reshape(-1, 1, *rest),
+        )
+
+
+def _whole(value: Any) -> Any:
+    return int(value) if isinstance(value, float) and value.is_integer() else value
+
+
+def _numbers(flag: str, text: str) -> tuple[float, ...]:
+    try:
+        return number_list(text)
+    except ValueError as error:
+        raise OptionError(
+            _("{flag} {value}: {reason}", flag=flag, value=text, reason=error.args[0])
+        ) from error
+
+
+def _covariate(text: str, data: CaptureData) -> tuple[str, Sequence[float]]:
+    name, equals, listed = (part.strip() for part in text.partition("="))
+    if (
+        not equals
+        or not name.isidentifier()
+        or name.casefold() in {"time", "occasion", *map(str.casefold, data.covariates)}
+    ):
+        raise OptionError(
+            _("--covariate {value}: write it like flood=0,1,1,0, with a name that is not taken.", value=text)
+        )
+    values = _numbers("--covariate", listed)
+    if len(values) not in (data.occasions - 1, data.occasions):
+        raise EstimationError(
+            _(
+                "{name} has {n} values. Give one for each of the {k} intervals, or one for each occasion.",
+                name=name,
+                n=len(values),
+                k=data.occasions - 1,
+            )
+        )
+    return name, values
+
+
+def _intervals(data: CaptureData, text: str | None, warnings: list[Caution]) -> Array:
+    try:
+        gaps = [(b - a).days for a, b in pairwise(map(date.fromisoformat, data.labels))]
+    except ValueError:
+        gaps = []
+    if text and text.lower() in _UNITS:
+        if not gaps or min(gaps) <= 0:
+            raise EstimationError(
+                _("The occasions have no dates. Give --intervals as a list such as 1,0.5,2.")
+            )
+        return np.array([gap / _UNITS[text.lower()] for gap in gaps])
+    if text is None:
+        digits = ["".join(filter(str.isdecimal, label))[:9] for label in data.labels]
+        gaps = gaps or ([int(b) - int(a) for a, b in pairwise(digits)] if all(digits) else [])
+        if gaps and min(gaps) > 0 and max(gaps) > 1.15 * min(gaps):
+            message = _(
+                "The occasions seem unevenly spaced ({gaps}), but every interval was taken as 1. Give "
+                "--intervals for a survival per unit of time.",
+                gaps=gaps[:30],
+            )
+            warnings.append(Caution("unequal_intervals", message))
+        return np.ones(data.occasions - 1)
+    lengths = _numbers("--intervals", text)
+    if len(lengths) != data.occasions - 1 or min(lengths) <= 0:
+        raise EstimationError(
+            _(
+                "--intervals has {n} values. Give {k} positive ones, one between each occasion and the next.",
+                n=len(lengths),
+                k=data.occasions - 1,
+            )
+        )
+    return np.array(lengths)
