@@ -12,18 +12,19 @@ import subprocess
 import sys
 import tempfile
 from collections.abc import Callable, Iterator, Sequence
+from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
 os.environ["OPENBLAS_NUM_THREADS"] = "1"  # as the command sets it
 
 import numpy as np
-from measure import clock, run, run_once, write_histories, write_lengths
 
 import demeco
 from demeco._core.commands import flags
 from demeco_bevertonholt.integrals import Cohort
 from demeco_bevertonholt.laws import Laws
+from measure import clock, run, run_once, write_histories, write_lengths
 
 _DEMECO = shutil.which("demeco", path=Path(sys.executable).parent) or "demeco"
 _PEERS = str(Path(__file__).resolve().with_name("peers.R"))
@@ -206,8 +207,8 @@ def _surfaces(repeats: int) -> Iterator[list[str]]:
             ]
             yield [
                 f"{growth}, {mortality}",
-                *(f"{1000 * clock(lambda laws=laws: surface(laws), 5 * repeats):.1f}" for laws in stocks),
-            ]  # type: ignore[misc]
+                *(f"{1000 * clock(partial(surface, laws), 5 * repeats):.1f}" for laws in stocks),
+            ]
 
 
 def _table(header: str, rows: Iterator[list[str]]) -> None:

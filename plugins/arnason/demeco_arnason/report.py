@@ -58,6 +58,11 @@ def _method_notes(result: Result) -> Iterator[str]:
         )
     else:
         yield _("For standard errors and intervals, add --bootstrap 2000.")
+    if result.model == "partial" and result.options.get("bootstrap"):
+        yield _(
+            "In simulations of migrants that settle, survival came out about 2% too low, so its interval "
+            "missed the truth a little too often."
+        )
     if result.model == "partial" and result.options.get("as_published"):
         yield _("As published: movement carries the slip of the paper's formula.")
     elif result.model == "partial":

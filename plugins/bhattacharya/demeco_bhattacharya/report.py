@@ -83,7 +83,10 @@ def _notes(result: Result) -> Iterator[str]:
         yield _("Limits are percentiles of {n} bootstrap replicates.", n=result.options["bootstrap"])
     if result.model == "lines":
         yield (
-            _("The bootstrap keeps the points as chosen, so it leaves out the doubt about that choice.")
+            _(
+                "The bootstrap keeps the points as chosen. In simulations where the program chose them, "
+                "these intervals were too wide; those of --model ml were right."
+            )
             if "bootstrap" in result.options
             else _("For standard errors and intervals, use --model ml, or add --bootstrap 1000.")
         )

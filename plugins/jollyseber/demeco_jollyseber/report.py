@@ -43,7 +43,7 @@ def build(result: Result) -> Iterator[Block]:
         yield Section(_("Model"), fit_tables(result))
         yield Section(
             _("Estimates"),
-            [*estimate_tables(result, _CAPTIONS), Paragraph(_("Intervals are computed on the link scale."))],
+            [*estimate_tables(result, _CAPTIONS), *_intervals(result)],
         )
     else:
         yield Section(_("Estimates"), _closed_form(result))
@@ -82,6 +82,22 @@ def build(result: Result) -> Iterator[Block]:
         yield Section(_("Fit tests"), _tests(result))
     yield Section(_("Assumptions"), [Bullets(_ASSUMPTIONS)], background=True)
     yield Section(_("Literature"), [Bullets(_LITERATURE)], background=True)
+
+
+def _intervals(result: Result) -> Iterator[Block]:
+    yield Paragraph(
+        _(
+            "Intervals are computed on the link scale. In simulations with few recaptures, those of "
+            "survival were too narrow."
+        )
+    )
+    if result.model == "popan":
+        yield Paragraph(
+            _(
+                "In simulations, the intervals of N were a little too wide, and that of the superpopulation "
+                "a little too narrow."
+            )
+        )
 
 
 def _closed_form(result: Result) -> Iterator[Block]:

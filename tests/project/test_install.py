@@ -1,0 +1,51 @@
+"""The package as others get it: built, installed into a clean environment, and run outside the checkout."""
+
+import os
+import shlex
+import shutil
+import subprocess
+import sys
+
+import pytest
+
+pytestmark = pytest.mark.install
+
+
+def test_the_wheel_the_git_install_and_third_party_plugins(root, tmp_path):
+    def run(program, *words):
+        found = (
+            shutil.which(program, path=tmp_path / "env" / ("Scripts" if os.name == "nt" else "bin"))
+            or program
+        )
+        done = subprocess.run(
+            [found, *map(str, words)], cwd=tmp_path, capture_output=True, text=True, encoding="utf-8"
+        )
+        assert done.returncode == 0, done.stdout + done.stderr
+        return done.stdout
+
+    def run_every_example(extensions):
+        for line in run("demeco", "example", "all").splitlines():
+            run(
+                *shlex.split(line),
+                "--lang",
+                "fr",
+                "--force",
+                *(word for end in extensions for word in ("-o", f"r.{end}")),
+            )
+            assert all((tmp_path / f"r.{end}").stat().st_size > 100 for end in extensions)
+            assert "Pour refaire cette analyse" in (tmp_path / "r.html").read_text(encoding="utf-8")
+
+    run(sys.executable, "-m", "build", "--no-isolation", "--outdir", "dist", root)
+    run(sys.executable, "-m", "venv", "env")
+    run("pip", "install", *tmp_path.glob("dist/*.whl"), "pytest")
+    run("demeco", "plugin", "new", "my-method")
+    for name in ("closed", "markdown"):
+        shutil.copytree(root / "examples" / name, tmp_path / name)
+    run("pip", "install", "./my-method", "./closed", "./markdown")
+    for name in ("my-method", "closed", "markdown"):
+        assert " 0 failed" in run("demeco", "plugin", "check", name)
+    run("pytest", "my-method")
+    run_every_example(["txt", "prn", "html", "json", "csv", "md"])
+    if (root / ".git").exists():
+        run("pip", "install", "--force-reinstall", "--no-deps", f"git+{root.as_uri()}")
+        run_every_example(["txt", "prn", "html", "json", "csv"])
