@@ -104,9 +104,7 @@ SETTINGS = [
 
 
 def _cells(plan: demeco.Plan, parameter: str, effort: float) -> list[str]:
-    """Over the values of a parameter: the mean relative bias, the pooled coverage, and the share with an
-    interval.
-    """
+    """Over a parameter's values: mean relative bias, pooled coverage, and the share with an interval."""
     rows = [row for row in plan.rows if row["parameter"] == parameter and row["effort"] == effort]
     biases, intervals = (
         [row["bias"] for row in rows if row["bias"] is not None],

@@ -129,9 +129,7 @@ class PickPoint:
 
 @frozen(kw_only=True)
 class Figure:
-    """`draw(figure, say)` fills a matplotlib figure; it passes each message through `say` for
-    the language.
-    """
+    """`draw(figure, say)` fills a matplotlib figure, passing each message through `say`."""
 
     caption: str = field(kw_only=False)
     draw: Callable[[Any, Callable[[str], str]], None] = field(kw_only=False)

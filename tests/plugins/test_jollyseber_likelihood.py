@@ -16,8 +16,9 @@ def voles(example):
 
 
 def by_hand(data, phi, p):
-    """-2 log L, animal by animal. phi(row, first, t) is from t to t + 1, and p(row, first, t)
-    at t, from 0.
+    """-2 log L, animal by animal.
+
+    phi(row, first, t) is from t to t + 1, and p(row, first, t) at t, from 0.
     """
     total = 0
     for row, (code, count) in enumerate(zip(data.histories, data.counts, strict=True)):

@@ -171,3 +171,20 @@ def test_limits_refuse_quickly(monkeypatch):
     monkeypatch.setattr("demeco.reading._files.MAX_FILE_MB", 1)
     with pytest.raises(demeco.DataError, match="limit"):
         lengths("1\n" * 2**20)
+
+
+def test_a_table_that_runs_across_the_sheet():
+    assert lengths("length,1.5,2.5,3.5\ncount,1200,34,5\n", transpose=True) == CLEAN
+
+
+@pytest.mark.parametrize(
+    ("text", "method"),
+    [
+        ("Bague;Date de capture;Zone\nX1;15/01/2020;A\nX1;15/02/2020;B\n", "arnason"),
+        ("Tag number,Capture date,Length\n1,2020-01-15,12\n1,2020-02-15,13\n", "jollyseber"),
+        ("id,date,TL_mm,length class\n1,2021-01-20,120,12\n2,2021-01-20,131,13\n", "bhattacharya"),
+        ("length,janv-21,mars-21\n10,3,4\n12,9,1\n14,4,0\n", "bhattacharya"),
+    ],
+)
+def test_the_method_is_found_from_the_headers(text, method):
+    assert demeco.load(text.encode()).origin.method == method

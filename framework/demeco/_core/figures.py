@@ -45,9 +45,7 @@ _LOCK = threading.Lock()  # matplotlib's settings are shared between threads
 
 @frozen
 class Drawing:
-    """`box` is the first axes as shares of the picture (left, top, right, bottom); `limits` its
-    data there.
-    """
+    """`box` is the first axes in shares of the picture (left, top, right, bottom), `limits` in data."""
 
     markup: str
     box: tuple[float, float, float, float]

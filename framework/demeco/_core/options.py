@@ -180,5 +180,6 @@ READING = (
         choices=("comma", "semicolon", "tab", "space"),
     ),
     Option("encoding", _("Encoding of a text file, such as cp850."), metavar="NAME"),
+    Option("transpose", _("Swap rows and columns, for a table that runs across the sheet."), kind=bool),
 )
 """What every file takes."""

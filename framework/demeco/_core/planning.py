@@ -55,9 +55,7 @@ _Study = tuple[Mapping[str, float], dict[_Key, _Outcome], str | None]
 
 @frozen(kw_only=True)
 class Plan:
-    """`rows` has one record for each effort and estimate; `counts` the expected sample sizes at
-    each effort.
-    """
+    """`rows` has a record for each effort and estimate; `counts` the mean sample sizes at each effort."""
 
     method: str
     model: str
@@ -83,9 +81,7 @@ def plan(
     registry: Registry | None = None,
     **options: Any,
 ) -> Plan:
-    """`options` are the true parameters and the flags of `demeco plan`; `fit` holds the model's
-    own options.
-    """
+    """`options` are the true parameters and the flags of `demeco plan`; `fit` holds the model's own."""
     registry = registry or installed()
     simulator, estimator = simulator_of(method, registry), registry.estimator(method, model)
     values, record = settle([*COMMON, *PLANNING, *simulator.options], options, method)
@@ -229,9 +225,7 @@ def _mean_counts(level: list[_Study]) -> dict[str, float]:
 
 
 def _least_effort(efforts: Sequence[float], rows: list[dict[str, Any]], precision: float) -> float | None:
-    """The least effort from which on every estimate of the target is precise enough, and mostly
-    admissible.
-    """
+    """The least effort from which on every estimate of the target is precise, and mostly admissible."""
     least = None
     for effort in reversed(efforts):
         here = [row for row in rows if row["effort"] == effort and row["truth"]]
@@ -245,9 +239,7 @@ def _least_effort(efforts: Sequence[float], rows: list[dict[str, Any]], precisio
 
 
 def summarise(rows: Sequence[Mapping[str, Any]]) -> dict[str, float | None]:
-    """Several estimates of a parameter as one: mean bias, worst precision, pooled coverage,
-    worst share lost.
-    """
+    """Several estimates as one: mean bias, worst precision, pooled coverage, worst share lost."""
     biases = [row["bias"] for row in rows if row["bias"] is not None]
     intervals = sum(row["intervals"] for row in rows)
     return {

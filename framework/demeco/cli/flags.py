@@ -86,7 +86,14 @@ class Command(click.Command):
 
     def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
         grouped = [each for group in self._groups.values() for each in group]
-        groups = {"Options": [each for each in self.get_params(ctx) if each not in grouped], **self._groups}
+        groups = {
+            "Options": [
+                each
+                for each in self.get_params(ctx)
+                if each not in grouped and isinstance(each, click.Option)
+            ],
+            **self._groups,
+        }
         for title, group in groups.items():
             if records := [record for each in group if (record := each.get_help_record(ctx))]:
                 with formatter.section(title):

@@ -61,8 +61,9 @@ def _named_month(text: str) -> tuple[int, int, int, bool] | None:
     ]
     names, digits = [word for word in words if word.isalpha()], [word for word in words if word.isdigit()]
     month = month_of(names[0]) if len(names) == 1 else None
-    if month and len(digits) == 1 and len(digits[0]) == 4:
-        return int(digits[0]), month, 15, False
+    # A spreadsheet shows a month as janv-21.
+    if month and len(digits) == 1 and (len(digits[0]) == 4 or re.fullmatch(r"\D+-\d\d", text)):
+        return _year(digits[0]), month, 15, False
     if month and len(digits) == 2:
         day, year = reversed(digits) if len(digits[0]) == 4 else digits
         return (_year(year), month, int(day), False) if len(year) in (2, 4) and len(day) <= 2 else None

@@ -3,7 +3,7 @@
 import csv
 import re
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import compress, pairwise
+from itertools import compress, pairwise, zip_longest
 
 from attrs import field, frozen
 
@@ -35,6 +35,11 @@ class Grid:
     separator: str | None
     notes: list[str] = field(factory=list)
     warnings: list[Caution] = field(factory=list)
+
+    def transposed(self) -> "Grid":
+        rows, lines = collect(enumerate(zip_longest(*self.rows, fillvalue=""), 1))
+        note = _("Rows and columns were swapped, in the table and in these messages.")
+        return Grid(rows, lines, self.separator, [*self.notes, note], self.warnings)
 
 
 def clean(cell: str) -> str:

@@ -101,6 +101,8 @@ class Source:
         else:
             text, separator = self.text(), "comma" if self._file.frame else self._options.get("separator")
             grid = self._once("grid", lambda: split_text(text, separator))
+        if self._options.get("transpose"):
+            grid = self._once("transposed", grid.transposed)
         if not self._file.frame:
             self._absorb(grid)
         self._decimal = self._decimal or self._once("decimal", lambda: self._find_decimal(grid))
@@ -130,7 +132,7 @@ class Source:
         drop_totals(layout, number)
         if not layout.rows:
             raise DataError(_("The file has a header but no data below it."))
-        if grid.separator in (",", ";", "\t") and len(layout.rows) > 1:
+        if grid.separator in (",", ";", "\t") and len(layout.rows) > 1 and not self._options.get("transpose"):
             *_rest, before, last = self.text().rsplit("\n", 2)
             cells = len(layout.header) - 1
             if (

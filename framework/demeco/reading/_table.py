@@ -199,8 +199,9 @@ class Table:
         return [column for column in self.columns if column not in taken]
 
     def header_dates(self, columns: Sequence[Column]) -> list[date] | None:
-        """The headers as dates, if they all are. Month names run on from year 1, starting a new year as
-        needed.
+        """The headers as dates, if they all are.
+
+        Month names run on from year 1, starting a new year as needed.
         """
         names = [column.name for column in columns]
         months = [month for name in names if (month := month_of(name))]

@@ -147,9 +147,7 @@ def _xlsx_parts(archive: zipfile.ZipFile) -> dict[str, str]:
 
 
 def _xlsx_faults(xml: bytes) -> dict[tuple[int, int], str]:
-    """Check the sheet's extent before it is laid out, and find the cells that calamine would
-    show as empty.
-    """
+    """Check the sheet's extent before it is laid out, and find the cells that calamine shows as empty."""
     faults, rows, columns = {}, 0, {b"A"}
     for cell in _CELL.finditer(xml):
         if place := _PLACE.search(cell[1]):

@@ -1,3 +1,4 @@
-"""The workbench, behind `demeco serve`. It holds no analysis. Its routes serve its own page, and are not
-public.
+"""The workbench, behind `demeco serve`.
+
+It holds no analysis. Its routes serve its own page, and are not public.
 """

@@ -53,9 +53,7 @@ def create_app(registry: Registry, lang: str = "en") -> Flask:
 
 
 def _refuse_strangers() -> None:
-    """Another site must not reach this one: neither by a request from its page, nor by a name that points
-    here.
-    """
+    """Another site must not reach this one, by a request from its page or by a name that points here."""
     host = request.headers.get("Host", "")
     own = (
         re.fullmatch(r"(127\.0\.0\.1|localhost)(:\d+)?", host)

@@ -97,7 +97,12 @@ class Sheet:
             buffer = io.StringIO()
             csv.writer(buffer, delimiter="\t", lineterminator="\n").writerows(lines)
             content = (buffer.getvalue() if self._is_table else "\n".join(map("".join, lines))).encode()
-            reading |= {"sheet": None, "encoding": None, "separator": "tab" if self._is_table else None}
+            reading |= {
+                "sheet": None,
+                "encoding": None,
+                "transpose": None,
+                "separator": "tab" if self._is_table else None,
+            }
         return read(Input(content, self.name), self.method, self.registry, reading, strict=False)
 
     def dataset(self) -> Dataset:

@@ -1,6 +1,4 @@
-"""Populations that exchange animals between zones: Arnason's estimators, and the Arnason-
-Schwarz likelihood.
-"""
+"""Migration between zones: Arnason's estimators, and the Arnason-Schwarz likelihood."""
 
 from pathlib import Path
 

@@ -31,9 +31,7 @@ class Counts:
         )
 
     def resample(self, rng: np.random.Generator, size: int) -> "Counts":
-        """Redraw the animals of the first study: new ones by Poisson, and each release among its observed
-        fates.
-        """
+        """Redraw the first study: new animals by Poisson, and each release among its observed fates."""
         n, R, m12, m13, m23 = (each[0] for each in (self.n, self.R, self.m12, self.m13, self.m23))
         kept = R / np.maximum(n[:2], 1)
 

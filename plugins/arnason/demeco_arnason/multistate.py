@@ -30,9 +30,7 @@ class Fates:
 
 
 def _reach(moves: Array, p: Array) -> tuple[Array, Array]:
-    """The chance for each release to be in each zone, not yet caught again: before and after
-    each interval.
-    """
+    """Each release's chance to be in each zone, not yet caught again: before and after each interval."""
     groups, intervals, zones = p.shape
     before = np.zeros((intervals, groups, intervals * zones, zones))
     after = np.empty_like(before)

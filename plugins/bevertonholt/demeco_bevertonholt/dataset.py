@@ -102,7 +102,7 @@ class Stock(Dataset):
         for name in ["Linf"] * (self.Lc is not None) if self.only_relative else dict.fromkeys(needed):
             if getattr(self, name) is None:
                 yield _(
-                    "{name} is missing: {meaning}. Add a line such as {name} = 1.5.",
+                    "{name} is missing: {meaning}. Add it, as {name} = value.",
                     name=name,
                     meaning=MEANINGS[name],
                 )

@@ -69,8 +69,9 @@ class Cohort:
         return np.asarray(self.numbers * self._laws.weight(self.ages))
 
     def surface(self, F: Array, terms: Array) -> Array:
-        """Σ terms exp(-F X) for every F (rows) and tc (columns). With `biomass` it is B/R, and Y/R is F times
-        that.
+        """Σ terms exp(-F X) for every F (rows) and tc (columns).
+
+        With `biomass` it is B/R, and Y/R is F times that.
         """
         shared = len(self._shared)
         total = np.exp(-np.outer(F, self._shared)) @ terms[:, :shared].T

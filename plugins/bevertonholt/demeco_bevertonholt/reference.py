@@ -58,9 +58,7 @@ def fishing_points(laws: Laws, cohort: Cohort) -> dict[str, Array]:
 
 
 def _summit(function: Callable[[Array], Array], ages: Array, heights: Array) -> Array:
-    """Where each row of `heights` is greatest, refined between its neighbours; an end of `ages` if it is
-    there.
-    """
+    """Where each row of `heights` is greatest, refined between its neighbours unless it is at an end."""
     best, step = heights.argmax(axis=1), 1e-6 * (ages[-1] - ages[0])
     low, high = ages[(best - 1).clip(0)] + step, ages[(best + 1).clip(max=len(ages) - 1)] - step
     inside = _root(lambda t: np.round(np.log(function(t + step) / function(t - step)), 14), low, high)

@@ -1,6 +1,4 @@
-"""An ageing study: fish are drawn from an unfished stock, and a sheet is estimated from their ages and
-lengths.
-"""
+"""An ageing study: a sheet is estimated from the ages and lengths of fish drawn from an unfished stock."""
 
 from itertools import combinations
 

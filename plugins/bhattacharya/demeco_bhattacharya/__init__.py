@@ -1,6 +1,4 @@
-"""Cohorts in length frequencies: Bhattacharya's lines, maximum likelihood, and growth from
-sample to sample.
-"""
+"""Cohorts in length frequencies: Bhattacharya's lines, maximum likelihood, and growth."""
 
 import re
 from pathlib import Path

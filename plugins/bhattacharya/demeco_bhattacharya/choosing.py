@@ -37,9 +37,7 @@ def _best_line(edges: Array, counts: Array, guide: Line, *, residual: bool) -> t
 
 
 def choose(edges: Array, counts: Array, guides: Sequence[Line]) -> list[Line]:
-    """Lines on the observed histogram where it is clear enough, then on what they leave, the
-    clearest first.
-    """
+    """Lines on the observed histogram where it is clear, then on what they leave, the clearest first."""
     direct = {guide: found for guide in guides if (found := _best_line(edges, counts, guide, residual=False))}
     taken = {
         guide: each

@@ -44,8 +44,9 @@ def _lengths(coefficients: Array, gompertz: bool, chain: Array | int, years: Arr
 
 
 def fit(chains: Sequence[Sequence[Sighting]], *, gompertz: bool) -> Curve | None:
-    """Weighted least squares. The means' errors set the weights, and the scatter sets the size
-    of the errors.
+    """Weighted least squares.
+
+    The means' errors set the weights, and the scatter sets the size of the errors.
     """
     chain = np.array([at for at, each in enumerate(chains) for _sighting in each], int)
     df = len(chain) - len(chains) - 2
@@ -95,9 +96,7 @@ def estimates(curve: Curve | None, prefix: str, level: float) -> Iterator[Estima
 
 
 def origin(curve: Curve | None, age: float | None, level: float) -> Estimate:
-    """t0 of a von Bertalanffy curve whose Linf is fixed, from the age of the smallest cohort,
-    taken as exact.
-    """
+    """t0 of a von Bertalanffy curve, from the age of the smallest cohort, which is taken as exact."""
     if curve is None or age is None:
         return Estimate("t0", {}, None, note=_NO_AGE if curve else UNFIXED)
     at = 2 + int(curve.coefficients[2:].argmin())

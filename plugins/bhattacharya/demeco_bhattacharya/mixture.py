@@ -105,8 +105,9 @@ class Mixture:
         )
 
     def climb(self, theta: Array, counts: Array, rounds: int = 400) -> tuple[Array, Array, Array]:
-        """Damped scoring. Returns theta, -2 log L and whether each fit converged. `counts` has a row for
-        each.
+        """Damped scoring.
+
+        Returns theta, -2 log L and whether each fit converged. `counts` has a row for each.
         """
         theta, damping, done = theta.copy(), np.full(len(theta), 1e-2), np.zeros(len(theta), bool)
         value, gradient, information = self.score(theta, counts)

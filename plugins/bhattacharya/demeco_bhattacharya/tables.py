@@ -96,7 +96,7 @@ _COUNTS = (
     "f",
     "y",
 )
-_SAMPLES = ("date", "echantillon", "year", "annee", "month", "mois", "campagne", "survey")
+_SAMPLES = ("date", "echantillon", "year", "annee", "month", "mois", "campagne", "survey", "site", "station")
 _OTHERS = frozenset(
     {
         "weight",
@@ -123,7 +123,9 @@ def sniff(source: Source) -> bool:
     table = source.table()
     words = {word for column in table.columns for word in (fold(column.name), *fold(column.name).split())}
     capture = words & {"ch", "history", "tag", "marque", "bague"}
-    return not capture and bool(words & {*_MIDPOINTS, *_CLASSES, *_LOWER[:3], *_LOWER[6:], *_LENGTHS[:7]})
+    return not capture and bool(
+        words & {*_MIDPOINTS, *_CLASSES, *_LOWER[:3], *_LOWER[6:], *_LENGTHS[:7], "tl", "fl", "sl"}
+    )
 
 
 def read(source: Source, *, bin_width: float | None, bin_start: float | None, **told: str | None) -> Lengths:
@@ -196,7 +198,8 @@ def _sample_columns(
     columns = [
         each
         for each in table.rest()
-        if (each.kind in ("number", "empty") or each.heads_a_date) and fold(each.name) not in _OTHERS
+        if (each.kind in ("number", "empty") or each.heads_a_date)
+        and _OTHERS.isdisjoint(fold(each.name).split())
     ]
     in_order = bool(columns) and list(ranges) in (sorted(set(ranges)), sorted(set(ranges), reverse=True))
     classed = fold(length.name) in (*_MIDPOINTS, *_CLASSES, *_LOWER) or any(
@@ -268,7 +271,8 @@ def _long(
             source.warn(
                 "rows_added",
                 _(
-                    "{n} rows repeat a length within a sample. Their counts were added up.",
+                    "{n} rows repeat a length within a sample. Their counts were added up. If a column "
+                    "tells samples apart, name it with --column sample=NAME.",
                     n=len(ranges) - len(tally),
                 ),
             )

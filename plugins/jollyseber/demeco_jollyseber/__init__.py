@@ -1,6 +1,4 @@
-"""Open populations by capture-recapture: Jolly and Seber's estimators, and the likelihood
-models after them.
-"""
+"""Open populations by capture-recapture: Jolly and Seber's estimators, and likelihood models."""
 
 from pathlib import Path
 

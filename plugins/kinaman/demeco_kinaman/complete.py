@@ -6,9 +6,7 @@ from demeco_kinaman.curves import Array, Parameters
 
 
 def solve(areas: Array, moments: Array) -> Parameters:
-    """A stage and all later ones together form one endless stage, with A = M / theta and B = mu
-    + 1 / theta.
-    """
+    """A stage and all later ones form one endless stage, with A = M / theta and B = mu + 1 / theta."""
     area, moment = (np.cumsum(each[..., ::-1], axis=-1)[..., ::-1] for each in (areas, moments))
     mean_day = moment / area
     survival = area[..., 1:] / area[..., :-1]

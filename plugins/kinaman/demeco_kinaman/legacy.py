@@ -1,6 +1,4 @@
-"""The .KI1 files of KINAMAN1: the number of stages, then each stage's number of pairs and its (day, count)
-pairs.
-"""
+"""KINAMAN1's .KI1: the number of stages, then for each its number of pairs and its (day, count) pairs."""
 
 from demeco import Catalogue
 from demeco.reading import Source, basic_file

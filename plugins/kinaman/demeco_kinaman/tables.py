@@ -31,6 +31,8 @@ _STAGE_NAME = re.compile(
     r"?(\d+|[ivx]+)|(adult|egg|oeuf|œuf|pupa|pupe|nymph|larv|imago)\w*"
 )
 
+_WEATHER = re.compile(r"(temp|humid|rain|pluie|precip|degree|degre|hygro|week|semaine|year|annee).*")
+
 _Series = dict[str, dict[float, float]]
 
 
@@ -122,7 +124,10 @@ def _wide(
 ) -> _Series:
     # A column with a stray word among its numbers is a stage with a fault, not a column of remarks.
     columns = chosen or [
-        each for each in table.rest() if each.kind == "number" or _STAGE_NAME.fullmatch(fold(each.name))
+        each
+        for each in table.rest()
+        if (each.kind == "number" and not _WEATHER.fullmatch(fold(each.name)))
+        or _STAGE_NAME.fullmatch(fold(each.name))
     ]
     empty = [each for each in columns if each.kind == "empty" and not chosen]
     columns = [

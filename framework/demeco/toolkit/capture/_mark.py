@@ -15,9 +15,7 @@ _ = Catalogue("demeco")
 _COMMENT = re.compile(r"/\*.*?(?:\*/|\Z)", re.DOTALL)
 _RECORD = re.compile(r"[0-9A-Za-z.]{2,}(?:[ \t]+-?[\d.]+)+[ \t]*;[ \t]*")
 _LEGEND = "demeco.inp/1"
-"""A comment that starts so keeps what MARK has no place for: the names of groups, covariates
-and occasions.
-"""
+"""This comment keeps what MARK has no place for: the names of groups, covariates and occasions."""
 
 
 def sniff(kind: type[CaptureData], source: Source) -> bool:

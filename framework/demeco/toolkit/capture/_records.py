@@ -114,8 +114,9 @@ def _uniform(source: Source, records: Records, may_pad: bool) -> Sequence[str]:
 def _symbols(
     kind: type[CaptureData], source: Source, records: Records, codes: Sequence[str]
 ) -> tuple[str, ...]:
-    """Zones are all digits or all letters. Where zones are not expected, a rare symbol is a
-    slip of the hand.
+    """Zones are all digits or all letters.
+
+    Where zones are not expected, a rare symbol is a slip of the hand.
     """
     joined = "".join(set(codes))
     if joined.count("0") + joined.count("1") == len(joined):

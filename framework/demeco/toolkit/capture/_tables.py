@@ -2,6 +2,7 @@
 
 import re
 from collections import Counter
+from itertools import permutations
 
 from demeco import Catalogue
 from demeco.reading import Column, Source, Table, fold
@@ -70,12 +71,18 @@ _TAG = (
 
 def sniff(kind: type[CaptureData], source: Source) -> bool:
     table = source.table()
-    names = {fold(column.name) for column in table.columns}
+    names = {word for column in table.columns for word in (fold(column.name), *fold(column.name).split())}
     zoned = bool(names & {"zone", *ZONE})
-    if _summaries.is_summary(table) or (names & {"tag", *_TAG} and names & {"occasion", *OCCASION[:10]}):
+    if _summaries.is_summary(table):
         return zoned == kind.spatial
     if history := _history_column(table):
         return bool(history.name or not has_zones(history.cells)) and has_zones(history.cells) == kind.spatial
+    if not occasion_columns(table, table.columns):
+        lengths = names & {"length", "longueur", "taille"} and not names & {"tag", *_TAG[1:6]}
+        return (
+            bool(names & {"tag", *_TAG} and names & {"occasion", *OCCASION[:10]} and not lengths)
+            and zoned == kind.spatial
+        )
     cells = {cell for column in occasion_columns(table, table.columns) for cell in column.cells} - NO
     return bool(cells) and (
         all(len(cell) == 1 and cell.isalpha() for cell in cells - YES) and bool(cells - YES) == kind.spatial
@@ -91,25 +98,28 @@ def read(kind: type[Data], source: Source) -> Data:
             kind, source, table, column_for(table, "occasion", *OCCASION), column_for(table, "zone", *ZONE)
         )
     history = None if table.given("occasion") or table.given("date") else _history_column(table)
-    tag = column_for(table, "tag", *_TAG) or (
-        None if history else column_for(table, "tag", *_TAG, loosely=True)
-    )
+    tag = column_for(table, "tag", *_TAG) or (None if history else _unnamed_tag(table))
     if history:
         table.assign("history", history)
         codes = history.read(_history, "0")
         return build(kind, source, _rows(source, table, Records(codes, [], table.lines), tag), may_pad=True)
     given = table.given("occasion")
-    columns = (
-        given
-        if len(given) > 1
-        else []
-        if given or table.given("date")
-        else occasion_columns(table, table.rest())
-    )
+    one_column = len(given) == 1 or table.given("date")
+    columns = [] if one_column else given or occasion_columns(table, table.rest())
     if not columns and tag and (when := time_column(table)):
         return build(kind, source, read_captures(kind, source, table, tag, when))
     count = column_for(table, "count", *_COUNT)
     return build(kind, source, _rows(source, table, read_wide(kind, source, table, columns), tag, count))
+
+
+def _unnamed_tag(table: Table) -> Column | None:
+    """A header such as "Tag number"; or whatever stands alone beside a column of dates."""
+    found = [
+        each for each in table.rest() if {"tag", *_TAG} & set(fold(each.name).split()) and each.kind != "date"
+    ]
+    if not found and len(table.columns) == 2:
+        found = [each for each, other in permutations(table.columns) if other.kind == "date"]
+    return table.assign("tag", found[0])[0] if len(found) == 1 else None
 
 
 def _history(cell: str) -> str:

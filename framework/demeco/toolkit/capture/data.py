@@ -130,9 +130,7 @@ class CaptureData(Dataset):
         return _("occasion {n}", n=occasion + 1)
 
     def _earlier(self, cell: int) -> list[int]:
-        """The positions in a summary that come before an occasion, zone by zone as the papers
-        ask for them.
-        """
+        """The positions in a summary before an occasion, zone by zone as the papers ask for them."""
         zones = len(self.zones)
         return sorted(range(cell // zones * zones), key=lambda at: at % zones)
 
@@ -339,8 +337,9 @@ class CaptureData(Dataset):
 
     @classmethod
     def from_matrix(cls, matrix: Array, lost: Array, zones: tuple[str, ...] = ("1",)) -> Self:
-        """From one row for each animal, as in `matrix`. `lost` marks those not released. Unseen ones are left
-        out.
+        """From one row for each animal, as in `matrix`.
+
+        `lost` marks those not released. Unseen ones are left out.
         """
         seen = matrix.any(axis=1)
         letters = np.frombuffer(b"0" + symbols_of(zones).encode(), np.uint8)[matrix[seen]]

@@ -22,8 +22,9 @@ class Likelihood(Protocol):
         """Minus the log-likelihood, and its gradient."""
 
     def expected(self, beta: Array) -> Objective:
-        """The objective of the data that `beta` leads one to expect. It shows what no data
-        could tell apart.
+        """The objective of the data that `beta` leads one to expect.
+
+        It shows what no data could tell apart.
         """
 
 

@@ -14,8 +14,9 @@ _FAR = 30.0  # beyond it, a probability would round to 1
 
 
 class Probability:
-    """A parameter on the logit link. `fixes` are texts such as `p[occasion=3]=0`; those of others are
-    ignored.
+    """A parameter on the logit link.
+
+    `fixes` are texts such as `p[occasion=3]=0`; those of others are ignored.
 
     `names` are the variables that it varies with, and `fixed` holds NaN in the cells that are free.
     """
