@@ -128,8 +128,7 @@ def of_marks(source: Source, totals: Mapping[float, float], meaning: str) -> Cla
         check_size(sum(spans) + 1)
         if max(spans) > 1:
             source.note(_("Classes that are not listed were taken as empty."))
-        start = marks[0] - width * {"midpoints": 0.5, "lower": 0, "upper": 1}[meaning]
-        return [tidy(start + at * width) for at in range(sum(spans) + 2)], {
+        return even_edges(marks, sum(spans) + 1, meaning), {
             (x, x): round((x - marks[0]) / width) for x in marks
         }
     check_size(len(marks))
@@ -145,6 +144,12 @@ def of_marks(source: Source, totals: Mapping[float, float], meaning: str) -> Cla
         ),
     )
     return list(map(tidy, edges)), {(x, x): at for at, x in enumerate(marks)}
+
+
+def even_edges(marks: Sequence[float], count: int, meaning: str) -> list[float]:
+    """The edges of `count` classes of one width, from the first mark to the last."""
+    width, shift = (marks[-1] - marks[0]) / (count - 1), {"midpoints": 0.5, "lower": 0, "upper": 1}[meaning]
+    return [tidy(round(marks[0] + (at - shift) * width, 13)) for at in range(count + 1)]
 
 
 def _around(marks: Sequence[float]) -> list[float]:

@@ -315,8 +315,14 @@ def write(data: Lengths) -> list[list[object]]:
             for limits, count in zip(pairwise(data.edges), counts, strict=True)
         )
         return [["sample", f"lower{unit}", f"upper{unit}", "count"], *rows]
-    header: list[object] = [f"lower{unit}", f"upper{unit}", *(data.samples or ["count"])]
+    middles = [tidy((low + high) / 2) for low, high in pairwise(data.edges)]
+    header: list[object] = list(data.samples or ["count"])
+    if len(middles) > 1 and classes.even_edges(middles, len(middles), "midpoints") == list(data.edges):
+        return [
+            [f"midpoint{unit}", *header],
+            *map(list, zip(middles, *data.counts, strict=True)),
+        ]  # as ELEFAN has it
     return [
-        header,
-        *([*limits, *counts] for limits, *counts in zip(pairwise(data.edges), *data.counts, strict=True)),
+        [f"lower{unit}", f"upper{unit}", *header],
+        *map(list, zip(data.edges, data.edges[1:], *data.counts, strict=False)),
     ]
