@@ -182,7 +182,7 @@ def test_a_table_that_runs_across_the_sheet():
     [
         ("Bague;Date de capture;Zone\nX1;15/01/2020;A\nX1;15/02/2020;B\n", "arnason"),
         ("Tag number,Capture date,Length\n1,2020-01-15,12\n1,2020-02-15,13\n", "jollyseber"),
-        ("id,date,TL_mm,length class\n1,2021-01-20,120,12\n2,2021-01-20,131,13\n", "bhattacharya"),
+        ("id,date,TL_mm\n1,2021-01-20,120\n2,2021-01-20,131\n", "bhattacharya"),
         ("length,janv-21,mars-21\n10,3,4\n12,9,1\n14,4,0\n", "bhattacharya"),
     ],
 )

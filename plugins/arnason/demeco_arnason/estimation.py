@@ -46,16 +46,11 @@ def multistate(
             )
         found = choose(max(1.0, test["gof_chat"]))[2]
     statistics = {**found.statistics, **test}
-    # A product is shown only where it is all that can be said of a movement.
-    unknown = [row.index for row in found.estimates if row.parameter == "phi" and row.estimate is None]
-    rows = [
-        row
-        for row in found.estimates
-        if row.parameter != "phi_p"
-        or (row.estimate is not None and any(index.items() <= row.index.items() for index in unknown))
-    ]
     return Findings(
-        rows, statistics=statistics, warnings=[*found.warnings, *_cautions(statistics)], details=found.details
+        found.estimates,
+        statistics=statistics,
+        warnings=[*found.warnings, *_cautions(statistics)],
+        details=found.details,
     )
 
 

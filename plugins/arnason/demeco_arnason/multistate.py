@@ -173,7 +173,12 @@ class Multistate:
         phi = unit[..., None] * psi
         values = {"S": unit, "p": p, "psi": psi, "phi": phi, "phi_p": S[..., None] * psi * p[:, :, None]}
         found = [
-            Quantities(name, self._rows[name][1], each.ravel()[self._rows[name][0]])
+            Quantities(
+                name,
+                self._rows[name][1],
+                each.ravel()[self._rows[name][0]],
+                stands_for="phi" if name == "phi_p" else None,
+            )
             for name, each in values.items()
         ]
         if "N" in self._rows:

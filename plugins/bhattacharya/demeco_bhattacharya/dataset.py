@@ -15,6 +15,7 @@ _ = Catalogue("demeco_bhattacharya")
 
 MAX_CLASSES = 5000
 MAX_SAMPLES = 1000
+_MAX_COUNT = 1e12
 
 
 def check_size(classes: float, samples: int = 1) -> None:
@@ -86,6 +87,8 @@ class Lengths(Dataset):
                 )
         if len(set(self.samples)) != len(self.counts) and (self.samples or len(self.counts) > 1):
             yield _("Give each of the {n} samples a label of its own.", n=len(self.counts))
+        if (largest := max((max(counts, default=0) for counts in self.counts), default=0)) > _MAX_COUNT:
+            yield _("A count of {value:.3g} is too large to be data. Correct it.", value=largest)
         if not any(map(any, self.counts)):
             yield _("Every count is zero, so there is nothing to analyse.")
 

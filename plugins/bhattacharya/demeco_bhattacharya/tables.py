@@ -8,7 +8,7 @@ from itertools import pairwise
 from demeco import Catalogue, DataError
 from demeco.reading import Column, Source, Table, fold
 from demeco_bhattacharya import classes
-from demeco_bhattacharya.dataset import Lengths, check_size
+from demeco_bhattacharya.dataset import Lengths, check_size, tidy
 
 _ = Catalogue("demeco_bhattacharya")
 

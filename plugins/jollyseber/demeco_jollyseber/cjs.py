@@ -207,7 +207,10 @@ class CJS:
         ]
         through = np.array([phi[row, t : last + 1].prod() for _index, row, t, last in self._spans])
         ends = np.array([p[row, last - phi.shape[1]] for _index, row, _t, last in self._spans])
-        found += [Quantities("phi_product", indexes, through), Quantities("phi_p", indexes, through * ends)]
+        found += [
+            Quantities("phi_product", indexes, through, stands_for="phi"),
+            Quantities("phi_p", indexes, through * ends, stands_for="phi"),
+        ]
         return [*found, Quantities.of_slopes(self.parts, self.split(beta))]
 
     def expected_recaptures(self, beta: Array) -> Array:

@@ -1,19 +1,17 @@
-"""Runs the likelihood models: the fit tests, the candidates, and the products worth showing."""
+"""Runs the likelihood models: the fit tests, then the candidates."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
-from demeco import Catalogue, Context, Estimate, EstimationError, Findings
+from demeco import Catalogue, Context, EstimationError, Findings
 from demeco.toolkit.capture.modelling import Study, select
 from demeco_jollyseber import fit_tests
 from demeco_jollyseber.cjs import CJS
 from demeco_jollyseber.dataset import Captures
 
 _ = Catalogue("demeco_jollyseber")
-
-_PRODUCTS = ("phi_product", "phi_p")
 
 
 def cjs(
@@ -68,7 +66,7 @@ def _estimate(
         chat = max(1.0, tests.statistics["gof"] / tests.statistics["gof_df"])
     model, optimum, found = select(study, kind, formulas, context, chat)
     return Findings(
-        list(_needed(found.estimates)),
+        found.estimates,
         statistics={**found.statistics, **tests.statistics},
         warnings=[*found.warnings, *tests.warnings],
         details={
@@ -77,19 +75,3 @@ def _estimate(
             **({"expected": model.expected_recaptures(optimum.beta)} if tests.statistics else {}),
         },
     )
-
-
-def _needed(rows: Sequence[Estimate]) -> Iterator[Estimate]:
-    """Keep a product only where it is all that can be said of a survival."""
-    unknown = [row.index for row in rows if row.parameter == "phi" and row.estimate is None]
-    said: list[dict[str, Any]] = []
-    for row in rows:
-        if row.parameter not in _PRODUCTS:
-            yield row
-        elif (
-            row.estimate is not None
-            and row.index not in said
-            and any(index.items() <= row.index.items() for index in unknown)
-        ):
-            said.append(row.index)
-            yield row

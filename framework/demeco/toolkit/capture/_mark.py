@@ -34,7 +34,7 @@ def read(kind: type[Data], source: Source, *, groups: int | None) -> Data:
     lines, codes, columns = _records(source, text)
     legend = _legend(comments, len(columns)) if groups is None else None
     if legend is None:
-        groups = groups or _stated_groups(comments, len(columns)) or _guess_groups(source, columns)
+        groups = groups or _stated_groups(comments, len(columns)) or _guess_groups(source, codes, columns)
         if groups > len(columns):
             raise DataError(
                 _(
@@ -140,27 +140,34 @@ def _stated_groups(comments: Sequence[str], columns: int) -> int | None:
     return None
 
 
-def _guess_groups(source: Source, columns: Sequence[Sequence[float]]) -> int:
-    """Frequencies are whole. With one row for each animal, it is in exactly one group."""
+def _guess_groups(source: Source, codes: Sequence[str], columns: Sequence[Sequence[float]]) -> int:
+    """Frequencies are whole. An animal with its own row is in one group; tallies have a row for
+    each history.
+    """
     whole = next((at for at, column in enumerate(columns) if not all(map(_is_count, column))), len(columns))
     if whole < 2:
         return 1
-    animals = [0.0] * len(columns[0])
+    doubt = _(
+        "Each history is followed by {k} whole numbers, and the file does not say how many are group "
+        "frequencies.",
+        k=whole,
+    )
+    animals, guess = [0.0] * len(codes), whole
     for groups, column in enumerate(columns[:whole], 1):
         animals = [total + abs(value) for total, value in zip(animals, column, strict=True)]
         if set(animals) == {1}:
             guess = groups
             break
     else:
-        guess = whole
+        rows = {(code, min(row) < 0) for code, *row in zip(codes, *columns[:whole], strict=True)}
+        apart = all(sum(map(bool, row)) == 1 for row in zip(*columns[:whole], strict=True))
+        if not apart and (len(rows) < len(codes) or 0 not in columns[whole - 1]):
+            raise DataError(_("{doubt} Say so with --groups; the others are covariates.", doubt=doubt))
     if guess < whole or set(animals) != {1}:
-        message = _(
-            "Each history is followed by {k} whole numbers, and the file does not say how many are group "
-            "frequencies. {n} were taken as such. If that is wrong, give --groups.",
-            k=whole,
-            n=guess,
+        source.warn(
+            "groups_guessed",
+            _("{doubt} {n} were taken as such. If that is wrong, give --groups.", doubt=doubt, n=guess),
         )
-        source.warn("groups_guessed", message)
     return guess
 
 

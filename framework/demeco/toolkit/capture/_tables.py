@@ -78,7 +78,10 @@ def sniff(kind: type[CaptureData], source: Source) -> bool:
     if history := _history_column(table):
         return bool(history.name or not has_zones(history.cells)) and has_zones(history.cells) == kind.spatial
     if not occasion_columns(table, table.columns):
-        lengths = names & {"length", "longueur", "taille"} and not names & {"tag", *_TAG[1:6]}
+        lengths = names & {"length", "longueur", "taille", "tl", "fl", "sl"} and not names & {
+            "tag",
+            *_TAG[1:6],
+        }
         return (
             bool(names & {"tag", *_TAG} and names & {"occasion", *OCCASION[:10]} and not lengths)
             and zoned == kind.spatial

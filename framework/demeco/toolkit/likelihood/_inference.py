@@ -32,6 +32,8 @@ class Quantities:
     link: str = "logit"
     floor: Array | float = 0.0
     variance: Array | float = 0.0
+    stands_for: str | None = None
+    """For a product: it is listed only where it can be estimated and this parameter cannot."""
 
     @classmethod
     def of_slopes(cls, parts: Sequence[Probability], coefficients: Sequence[Array]) -> "Quantities":
@@ -134,7 +136,25 @@ def infer(
             )
         elif not (hidden[at] or loose[at]) and np.isfinite(value[at]):
             rows[at] = Estimate(row.parameter, row.index, value[at], se[at], limits[0][at], limits[1][at])
-    return Inference(rows, int(min(rank, len(optimum.beta) - moving)))
+    return Inference(list(_listed(rows, groups)), int(min(rank, len(optimum.beta) - moving)))
+
+
+def _listed(rows: Sequence[Estimate], groups: Sequence[Quantities]) -> Iterator[Estimate]:
+    products = {each.parameter: each.stands_for for each in groups if each.stands_for}
+    unknown, said = [row for row in rows if row.estimate is None], []
+    for row in rows:
+        if row.parameter not in products:
+            yield row
+        elif (
+            row.estimate is not None
+            and row.index not in said
+            and any(
+                each.parameter == products[row.parameter] and each.index.items() <= row.index.items()
+                for each in unknown
+            )
+        ):
+            said.append(row.index)
+            yield row
 
 
 def _shift(link: Array, value: Array, floor: Array, by: Array) -> Array:
