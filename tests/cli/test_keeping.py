@@ -2,6 +2,8 @@ import errno
 import json
 import os
 import re
+from functools import reduce
+from operator import getitem
 from pathlib import Path
 
 import pytest
@@ -123,6 +125,19 @@ def test_validate_tells_every_problem(cli):
 @pytest.mark.parametrize("format", ["text", "printer", "html", "json", "csv"])
 def test_show_lists_in_any_format(cli, format):
     assert "193" in cli("show", "EXP1.MIG", "--format", format).stdout
+
+
+@pytest.mark.parametrize("format", ["text", "csv"])
+@pytest.mark.parametrize(
+    ("name", "route"),
+    [("FLMANLY.KI1", ["counts", 0]), ("FLMANLY.KI1", ["times"]), ("JOLLY.JOL", ["caught"])],
+)
+def test_show_lists_data_of_the_wrong_shape_so_that_they_can_be_mended(cli, name, route, format):
+    cli("convert", name, "x.json")
+    document = json.loads(Path("x.json").read_text())
+    reduce(getitem, route, document).append(987654)
+    Path("x.json").write_text(json.dumps(document))
+    assert "987654" in cli("show", "x.json", "--format", format).stdout
 
 
 def test_menu_creates_lists_corrects_and_estimates_in_french(cli):

@@ -8,7 +8,7 @@ from demeco import __version__
 from demeco._core.commands import command_line
 from demeco._core.dataset import Caution, Dataset
 from demeco._core.declarations import resolve
-from demeco._core.errors import guarded
+from demeco._core.errors import PluginError, guarded
 from demeco._core.messages import _
 from demeco._core.native import MAX_PROBLEMS, method_of, to_document
 from demeco._core.plain import leaves, route_name
@@ -124,14 +124,19 @@ def dataset_report(dataset: Dataset, registry: Registry, lang: str) -> Report:
         lang,
         blocks,
         document=lambda: to_document(dataset, method),
-        rows=lambda: (
-            table_rows(dataset, registry)
-            or [
-                ("name", "value"),
-                *((route_name(route), value) for route, value in leaves(dataset.to_json())),
-            ]
-        ),
+        rows=lambda: _listed_rows(dataset, registry),
     )
+
+
+def _listed_rows(dataset: Dataset, registry: Registry) -> list[Sequence[Any]]:
+    """The method's sheet; or one value a row, where it has none or impossible data do not fit in it."""
+    try:
+        if rows := table_rows(dataset, registry):
+            return rows
+    except PluginError:
+        if not any(dataset.problems()):
+            raise
+    return [("name", "value"), *((route_name(route), value) for route, value in leaves(dataset.to_json()))]
 
 
 def table_rows(dataset: Dataset, registry: Registry) -> list[Sequence[Any]] | None:

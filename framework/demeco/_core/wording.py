@@ -51,9 +51,11 @@ def _localise(block: Block, lang: str) -> Any:
 
 def _table(table: Table, lang: str) -> Table:
     rows = [[each if isinstance(each, Cell) else Cell(each) for each in row] for row in table.rows]
-    rows = [row + [Cell(None)] * (len(table.columns) - len(row)) for row in rows]
+    # A listing of impossible data may be ragged, and must still show every value.
+    width = max(len(each) for each in (table.columns, *rows))
+    rows = [row + [Cell(None)] * (width - len(row)) for row in rows]
     columns, specs = [], []
-    for at, column in enumerate(table.columns):
+    for at, column in enumerate([*table.columns, *[Column("")] * (width - len(table.columns))]):
         values = [row[at].value for row in rows if row[at].value is not None]
         numbers = [value for value in values if value is not None and not isinstance(value, str)]
         largest = max((abs(number) for number in numbers if math.isfinite(number)), default=0)
