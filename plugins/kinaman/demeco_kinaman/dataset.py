@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator
 from datetime import date, timedelta
-from itertools import count, pairwise
+from itertools import count, pairwise, zip_longest
 from typing import Self
 
 from attrs import frozen
@@ -108,7 +108,7 @@ class StageCounts(Dataset):
         columns: dict[str, object] = {_("Day"): self.times, _("Date"): self.dates(), _("Effort"): self.effort}
         lead = {title: values for title, values in columns.items() if isinstance(values, tuple | list)}
         titles = [*lead, *(self.label(stage + 1) for stage in range(len(self.stages)))]
-        rows = [[*first, *row] for *first, row in zip(*lead.values(), self.counts, strict=False)]
+        rows = [[*first, *(row or ())] for *first, row in zip_longest(*lead.values(), self.counts)]
         yield Table([Column(title, ".7g") for title in titles], rows, caption=_("Counts by stage"))
 
     @classmethod
