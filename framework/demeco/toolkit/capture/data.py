@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 from demeco import Ask, Catalogue, DataError, Dataset, Datum, Option
 from demeco.report import Block, Column, Table
+from demeco.toolkit.capture._checks import impossible, misshapen
 
 __all__ = ["MAX_OCCASIONS", "Array", "CaptureData", "MArray", "check_size"]
 
@@ -152,80 +153,11 @@ class CaptureData(Dataset):
         faults = list(islice(self._misshapen(), 100))
         yield from faults
         if not faults and not self.histories:
-            yield from self._impossible()
+            yield from impossible(self)
 
     def _misshapen(self) -> Iterator[str]:
-        zones, occasions = len(self.zones), self.occasions
-        check_size(occasions, zones)
-        if len(set(self.zones)) < zones:
-            yield _("Two zones have the same name. Rename one.")
-        if bool(self.histories) == bool(self.caught) or (self.caught and (self.counts or self.covariates)):
-            yield _("Give either capture histories or a summary table, with at least one animal.")
-        elif occasions < 2:
-            yield _("There must be at least two occasions.")
-        elif self.histories:
-            yield from self._bad_histories()
-        elif (
-            len(self.caught) % zones
-            or len(self.released) not in (0, len(self.caught) - zones)
-            or [len(row) for row in self.recaptures]
-            != [at // zones * zones for at in range(zones, len(self.caught))]
-        ):
-            yield _(
-                "Give the releases of every occasion but the last, and the recaptures of every occasion but "
-                "the first, split by each earlier one."
-            )
-        if len(self.labels) not in (0, occasions):
-            yield _("Give a label for each of the {n} occasions, or none.", n=occasions)
-
-    def _bad_histories(self) -> Iterator[str]:
-        if any(len(values) != len(self.histories) for values in (self.counts, *self.covariates.values())):
-            yield _(
-                "Give a count, and a value of every covariate, for each of the {n} histories.",
-                n=len(self.histories),
-            )
-        elif not any(self.counts):
-            yield _("Give either capture histories or a summary table, with at least one animal.")
-        allowed, occasions = "0" + symbols_of(self.zones), self.occasions
-        for at, code in enumerate(self.histories, 1):
-            if len(code) != occasions or code.strip(allowed) or not code.strip("0"):
-                yield _(
-                    "History {n} is “{code}”. It needs {k} symbols among {symbols}, and at least one "
-                    "capture.",
-                    n=at,
-                    code=code[:60],
-                    k=occasions,
-                    symbols=list(allowed),
-                )
-
-    def _impossible(self) -> Iterator[str]:
-        recaptures = self.summary.recaptures.reshape(len(self.caught), -1)
-        marked, again = recaptures.sum(axis=0), recaptures.sum(axis=1)
-        released = self.summary.released.ravel()
-        for at, caught in enumerate(self.caught):
-            place = self.place(at)
-            if marked[at] > caught:
-                yield _(
-                    "At {place}, {m} animals were recaptures but only {n} were caught. Correct one of them.",
-                    place=place,
-                    m=marked[at],
-                    n=caught,
-                )
-            if released[at] > caught:
-                yield _(
-                    "At {place}, {m} animals were released but only {n} were caught. Correct one of them.",
-                    place=place,
-                    m=released[at],
-                    n=caught,
-                )
-            if again[at] > released[at]:
-                yield _(
-                    "At {place}, {n} animals were released, yet {m} of them were caught again. Count each "
-                    "recapture under its last capture only.",
-                    place=place,
-                    m=again[at],
-                    n=released[at],
-                )
+        check_size(self.occasions, len(self.zones))
+        return misshapen(self, symbols_of(self.zones))
 
     def values(self) -> Iterator[Datum]:
         for at, code in enumerate(self.histories):

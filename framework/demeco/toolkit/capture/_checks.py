@@ -1,0 +1,85 @@
+"""What can be wrong with capture data: their shape, and counts that contradict each other."""
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
+
+from demeco import Catalogue
+
+if TYPE_CHECKING:
+    from demeco.toolkit.capture.data import CaptureData
+
+_ = Catalogue("demeco")
+
+
+def misshapen(data: "CaptureData", symbols: str) -> Iterator[str]:
+    zones, occasions = len(data.zones), data.occasions
+    if len(set(data.zones)) < zones:
+        yield _("Two zones have the same name. Rename one.")
+    if bool(data.histories) == bool(data.caught) or (data.caught and (data.counts or data.covariates)):
+        yield _("Give either capture histories or a summary table, with at least one animal.")
+    elif occasions < 2:
+        yield _("There must be at least two occasions.")
+    elif data.histories:
+        yield from _bad_histories(data, symbols)
+    elif (
+        len(data.caught) % zones
+        or len(data.released) not in (0, len(data.caught) - zones)
+        or [len(row) for row in data.recaptures]
+        != [at // zones * zones for at in range(zones, len(data.caught))]
+    ):
+        yield _(
+            "Give the releases of every occasion but the last, and the recaptures of every occasion but "
+            "the first, split by each earlier one."
+        )
+    if len(data.labels) not in (0, occasions):
+        yield _("Give a label for each of the {n} occasions, or none.", n=occasions)
+
+
+def _bad_histories(data: "CaptureData", symbols: str) -> Iterator[str]:
+    if any(len(values) != len(data.histories) for values in (data.counts, *data.covariates.values())):
+        yield _(
+            "Give a count, and a value of every covariate, for each of the {n} histories.",
+            n=len(data.histories),
+        )
+    elif not any(data.counts):
+        yield _("Give either capture histories or a summary table, with at least one animal.")
+    allowed, occasions = "0" + symbols, data.occasions
+    for at, code in enumerate(data.histories, 1):
+        if len(code) != occasions or code.strip(allowed) or not code.strip("0"):
+            yield _(
+                "History {n} is “{code}”. It needs {k} symbols among {symbols}, and at least one capture.",
+                n=at,
+                code=code[:60],
+                k=occasions,
+                symbols=list(allowed),
+            )
+
+
+def impossible(data: "CaptureData") -> Iterator[str]:
+    recaptures = data.summary.recaptures.reshape(len(data.caught), -1)
+    marked, again = recaptures.sum(axis=0), recaptures.sum(axis=1)
+    released = data.summary.released.ravel()
+    for at, caught in enumerate(data.caught):
+        place = data.place(at)
+        if marked[at] > caught:
+            yield _(
+                "At {place}, {m} animals were recaptures but only {n} were caught. Correct one of them.",
+                place=place,
+                m=marked[at],
+                n=caught,
+            )
+        if released[at] > caught:
+            yield _(
+                "At {place}, {m} animals were released but only {n} were caught. Correct one of them.",
+                place=place,
+                m=released[at],
+                n=caught,
+            )
+        if again[at] > released[at]:
+            yield _(
+                "At {place}, {n} animals were released, yet {m} of them were caught again. Count each "
+                "recapture under its last capture only.",
+                place=place,
+                m=again[at],
+                n=released[at],
+            )
