@@ -34,7 +34,8 @@ def update(package: Path) -> None:
     old, new = catalogue(package), Catalog("fr", fuzzy=False, header_comment="")
     for text in extract(package):
         known = old.get(text)
-        new.add(text, known.string if known else "").flags.clear()
+        blank = "" if isinstance(text, str) else ("", "")
+        new.add(text, known.string if known else blank).flags.clear()
     with (package / "locale/fr.po").open("wb") as file:
         file.write(b'msgid ""\nmsgstr ""\n"Language: fr\\n"\n"Content-Type: text/plain; charset=utf-8\\n"\n')
         file.write(b'"Plural-Forms: nplurals=2; plural=(n > 1);\\n"\n\n')

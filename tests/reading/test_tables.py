@@ -188,3 +188,10 @@ def test_a_table_that_runs_across_the_sheet():
 )
 def test_the_method_is_found_from_the_headers(text, method):
     assert demeco.load(text.encode()).origin.method == method
+
+
+@pytest.mark.parametrize(("titles", "said"), [(1, "row 1."), (2, "rows 1, 2.")])
+def test_skipped_titles_are_named_in_the_singular_or_plural(titles, said):
+    text = "Lake survey\n" * titles + "length,frequency\n10,5\n11,9\n12,4\n"
+    notes = demeco.load(text.encode(), "bhattacharya").origin.notes
+    assert any(note.endswith(said) for note in notes)

@@ -122,7 +122,14 @@ def find_layout(grid: Grid) -> Layout:
     if units is not None:
         layout.units = grid.rows[units]
     if skipped := [grid.lines[at] for at in range(first) if at != header]:
-        layout.notes.append(_("Taken as titles or units, not as data: rows {rows}.", rows=skipped))
+        layout.notes.append(
+            _.plural(
+                "Taken as a title or units, not as data: row {rows}.",
+                "Taken as titles or units, not as data: rows {rows}.",
+                n=len(skipped),
+                rows=skipped,
+            )
+        )
     _drop_remarks(layout, profile)
     if not layout.rows:
         raise DataError(_("The file has a header but no data below it."))
@@ -200,7 +207,12 @@ def _drop_remarks(layout: Layout, profile: _Profile) -> None:
         dropped.add(at)
     if dropped:
         lines = [layout.lines[at] for at in sorted(dropped)]
-        message = _("Rows {rows} hold remarks or a repeated header, and were left out.", rows=lines[:20])
+        message = _.plural(
+            "Row {rows} holds a remark or a repeated header, and was left out.",
+            "Rows {rows} hold remarks or a repeated header, and were left out.",
+            n=len(lines),
+            rows=lines[:20],
+        )
         layout.warnings.append(Caution("rows_dropped", message))
         layout.rows = [row for at, row in enumerate(layout.rows) if at not in dropped]
         layout.lines = [line for at, line in enumerate(layout.lines) if at not in dropped]

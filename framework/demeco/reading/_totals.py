@@ -41,7 +41,12 @@ def _drop_total_rows(layout: Layout, number: Number) -> None:
     layout.rows = [row for at, row in enumerate(layout.rows) if at not in dropped]
     layout.lines = [line for at, line in enumerate(layout.lines) if at not in dropped]
     layout.notes.append(
-        _("Taken as totals, not as data: rows {rows}.", rows=[line for _row, line in found][:20])
+        _.plural(
+            "Taken as totals, not as data: row {rows}.",
+            "Taken as totals, not as data: rows {rows}.",
+            n=len(found),
+            rows=[line for _row, line in found][:20],
+        )
     )
     row, line = found[-1]
     for at, cell in enumerate(row if len(found) == 1 else ()):
@@ -90,8 +95,10 @@ def _drop_total_column(layout: Layout, number: Number) -> None:
     layout.notes.append(_("Taken as totals, not as data: the column {name}.", name=layout.header[at]))
     layout.header, layout.rows = layout.header[:at], [row[:at] for row in layout.rows]
     if wrong:
-        message = _(
+        message = _.plural(
+            "The total is not the sum of the other cells in row {rows}. The cells were used: check them.",
             "The total is not the sum of the other cells in rows {rows}. The cells were used: check them.",
+            n=len(wrong),
             rows=wrong[:20],
         )
         layout.warnings.append(Caution("total_mismatch", message))

@@ -102,7 +102,12 @@ def _cells(source: Source, grid: Sequence[tuple[int, Sequence[str]]]) -> Iterato
     errors = [at for _line, row in grid[:start] for at, cell in enumerate(row) if fold(cell) in _ERROR_TITLES]
     if start:
         source.note(
-            _("Taken as titles, not as data: rows {rows}.", rows=[line for line, _row in grid[:start]])
+            _.plural(
+                "Taken as a title, not as data: row {rows}.",
+                "Taken as titles, not as data: rows {rows}.",
+                n=start,
+                rows=[line for line, _row in grid[:start]],
+            )
         )
     for line, row in grid[start:]:
         name, value, *rest = *row, ""

@@ -102,10 +102,13 @@ def _cautions(rows: list[Estimate], counts: jolly.Counts) -> Iterator[Caution]:
             "not_estimable", _("These cannot be estimated: {names}. {reason}", names=names, reason=_SPARSE)
         )
     if few := (np.flatnonzero(np.minimum(counts.m, counts.r)[1:-1] < _FEW) + 2).tolist():
-        message = _(
-            "At occasions {occasions}, fewer than {n} animals were recaptures, or were caught again later. "
-            "The estimates there are biased and imprecise.",
+        message = _.plural(
+            "At occasion {occasions}, fewer than {least} animals were recaptures, or were caught again "
+            "later. The estimates there are biased and imprecise.",
+            "At occasions {occasions}, fewer than {least} animals were recaptures, or were caught again "
+            "later. The estimates there are biased and imprecise.",
+            n=len(few),
             occasions=few,
-            n=_FEW,
+            least=_FEW,
         )
         yield Caution("sparse_data", message)

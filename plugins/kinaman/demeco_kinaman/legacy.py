@@ -29,10 +29,13 @@ def read(source: Source) -> StageCounts:
         unlisted += [time for time in times if time < first and each[first]][-1:] if each else []
         unlisted += [time for time in times if time > last and each[last]][:1] if each else []
         if unlisted:
-            message = _(
-                "Stage {n} has no count on days {days}, when other stages were counted. It was taken as zero "
-                "there, as the original program does.",
-                n=stage,
+            message = _.plural(
+                "Stage {stage} has no count on day {days}, when other stages were counted. It was taken as "
+                "zero there, as the original program does.",
+                "Stage {stage} has no count on days {days}, when other stages were counted. It was taken as "
+                "zero there, as the original program does.",
+                n=len(unlisted),
+                stage=stage,
                 days=sorted(unlisted)[:20],
             )
             source.warn("assumed_zero", message)

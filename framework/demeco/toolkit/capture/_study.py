@@ -67,9 +67,12 @@ class Study:
         warnings = [
             Caution(
                 "not_sampled",
-                _(
+                _.plural(
+                    "Nothing was caught at occasion {occasions}. It is taken as not sampled: p is fixed "
+                    "at 0.",
                     "Nothing was caught at occasions {occasions}. They are taken as not sampled: p is fixed "
                     "at 0.",
+                    n=len(empty),
                     occasions=empty,
                 ),
             )
