@@ -11,6 +11,7 @@ from babel.messages.pofile import read_po, write_po
 
 ROOT = Path(__file__).resolve().parent.parent
 PACKAGES = [ROOT / "framework/demeco", *sorted(ROOT.glob("plugins/*/demeco_*"))]
+_PLURALS = "nplurals=2; plural=(n > 1);"
 
 
 def extract(package: Path) -> list[str | tuple[str, ...]]:
@@ -27,18 +28,18 @@ def extract(package: Path) -> list[str | tuple[str, ...]]:
 
 def catalogue(package: Path) -> Catalog:
     with (package / "locale/fr.po").open("rb") as file:
-        return read_po(file)
+        return read_po(file, abort_invalid=True)
 
 
 def update(package: Path) -> None:
     old, new = catalogue(package), Catalog("fr", fuzzy=False, header_comment="")
+    new.mime_headers = [("Plural-Forms", _PLURALS)]  # Babel would add a third form, for millions
     for text in extract(package):
         known = old.get(text)
-        blank = "" if isinstance(text, str) else ("", "")
-        new.add(text, known.string if known else blank).flags.clear()
+        new.add(text, known.string if known else "").flags.clear()
     with (package / "locale/fr.po").open("wb") as file:
         file.write(b'msgid ""\nmsgstr ""\n"Language: fr\\n"\n"Content-Type: text/plain; charset=utf-8\\n"\n')
-        file.write(b'"Plural-Forms: nplurals=2; plural=(n > 1);\\n"\n\n')
+        file.write(f'"Plural-Forms: {_PLURALS}\\n"\n\n'.encode())
         write_po(file, new, width=110, omit_header=True)
 
 

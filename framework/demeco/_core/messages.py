@@ -124,10 +124,14 @@ def _translations(domain: str, lang: str) -> dict[str, tuple[str, ...]]:
     path = Path(spec.origin).parent.joinpath(*below, "locale", f"{lang}.po")
     if not path.is_file():
         return {}
-    from babel.messages.pofile import read_po
+    from babel.messages.pofile import PoFileError, read_po
 
-    with path.open("rb") as file:
-        entries = [entry for entry in read_po(file) if entry.id and entry.string and not entry.fuzzy]
+    try:
+        with path.open("rb") as file:  # left to go on, Babel would complain on standard output
+            catalogue = read_po(file, abort_invalid=True)
+    except (PoFileError, ValueError):
+        return {}
+    entries = [entry for entry in catalogue if entry.id and entry.string and not entry.fuzzy]
     found = {_forms(entry.id)[0]: _forms(entry.string) for entry in entries}
     return {template: forms for template, forms in found.items() if all(forms)}
 
