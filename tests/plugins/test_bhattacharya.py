@@ -2,10 +2,12 @@ import attrs
 import numpy as np
 import pytest
 from pytest import approx  # noqa: PT013
-from scipy import stats
+from scipy import optimize, stats
 
 import demeco
+from demeco_bhattacharya import growth
 from demeco_bhattacharya.dataset import Lengths
+from demeco_bhattacharya.linking import Sighting
 from demeco_bhattacharya.mixture import Mixture
 
 NORMAL = Lengths(tuple(3 + at / 2 for at in range(9)), ((5, 33, 110, 202, 202, 110, 33, 5),))
@@ -143,6 +145,28 @@ def test_growth_is_recovered_and_the_links_repeat(growing):
     assert (
         demeco.analyse(growing, "ml", link="1:1,2:1,3:1,4:1,2022-11-15:1").statistics["followed_cohorts"] == 1
     )
+
+
+def test_growth_allows_for_means_that_err_together():
+    """Expected from scipy's curve_fit, on the usual form of the curve and the full covariance matrix."""
+
+    def lengths(years, Linf, K, *firsts):
+        return (Linf - np.outer(np.exp(-K * years), Linf - np.array(firsts))).ravel()
+
+    years, block = np.arange(5) / 4, np.array([[0.01, 0.012], [0.012, 0.04]])
+    covariance = np.kron(np.eye(5), block)
+    means = np.random.default_rng(1).multivariate_normal(lengths(years, 48, 0.4, 10, 22), covariance)
+    chains = [
+        [
+            Sighting(at, cohort, time, means[2 * at + cohort], 2, block[cohort])
+            for at, time in enumerate(years)
+        ]
+        for cohort in (0, 1)
+    ]
+    expected, errors = optimize.curve_fit(lengths, years, means, [48, 0.4, 10, 22], covariance)
+    found = list(growth.estimates(growth.fit(chains, gompertz=False), "", 0.95))
+    assert [row.estimate for row in found] == approx(expected[:2], rel=1e-5)
+    assert [row.se for row in found] == approx(np.sqrt(np.diag(errors))[:2], rel=1e-4)
 
 
 def test_yearly_samples_link_each_cohort_to_the_next_older():

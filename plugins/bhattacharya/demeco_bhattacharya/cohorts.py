@@ -22,7 +22,7 @@ Points = Sequence[tuple[int, int]]
 class Cut:
     """`values` and `errors` are by parameter, then cohort by rising mean. `parts` is by cohort, then class.
 
-    `redraw(rng, size)` gives bootstrap values, one flat row for each replicate.
+    `redraw(rng, size)` gives bootstrap values, one flat row for each replicate. `covariance` is the means'.
     """
 
     values: Array
@@ -30,6 +30,7 @@ class Cut:
     size: int
     redraw: Callable[[np.random.Generator, int], Array]
     errors: Array | None = None
+    covariance: Array | None = None
     lines: Sequence[Line] = ()
     unseen: int = 0
     at_floor: bool = False
@@ -141,16 +142,14 @@ def by_likelihood(
                 n=mixture.cohorts,
             )
         )
-    values, covariance, errors = (
-        _mixture_table(mixture, unit, total, theta[None])[0],
-        mixture.covariance(theta, counts),
-        None,
-    )
-    if covariance is not None:
+    errors = of_means = None
+    if (covariance := mixture.covariance(theta, counts)) is not None:
         up, down = (
             _mixture_table(mixture, unit, total, theta + sign * 1e-6 * np.eye(len(theta))) for sign in (1, -1)
         )
-        errors = np.sqrt(np.einsum("apk,ab,bpk->pk", up - down, covariance, up - down)) / 2e-6
+        slopes = (up - down) / 2e-6
+        errors = np.sqrt(np.einsum("apk,ab,bpk->pk", slopes, covariance, slopes))
+        of_means = slopes[:, 0].T @ covariance @ slopes[:, 0]
     compared = [
         {
             "cohorts": fit.mixture.cohorts,
@@ -161,8 +160,9 @@ def by_likelihood(
         for fit in fits
     ]
     return Cut(
-        values=values,
+        values=_mixture_table(mixture, unit, total, theta[None])[0],
         errors=errors,
+        covariance=of_means,
         parts=total * mixture.chances(theta[None])[0][0, theta[: mixture.cohorts].argsort()],
         size=mixture.size,
         redraw=partial(_redraw_mixture, mixture, unit, theta, counts),

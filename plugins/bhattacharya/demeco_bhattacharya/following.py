@@ -26,11 +26,11 @@ def follow(data: Lengths, cuts: Mapping[int, Cut], links: Links, age: float | No
     samples = {}
     for at in sorted(cuts, key=times.__getitem__):
         means, sds, counts = cuts[at].values[:3]
-        errors = cuts[at].errors
-        se = sds / np.sqrt(counts) if errors is None else errors[0]
+        covariance = cuts[at].covariance
+        covariance = np.diag(sds**2 / counts) if covariance is None else covariance
         samples[at] = [
             Sighting(at, cohort, times[at], *each)
-            for cohort, each in enumerate(zip(means, sds, se, strict=True))
+            for cohort, each in enumerate(zip(means, sds, covariance.tolist(), strict=True))
         ]
     chains = _given(samples, links) if links else linking.link(list(samples.values()))
     curves = {"": growth.fit(chains, gompertz=False), "gompertz_": growth.fit(chains, gompertz=True)}

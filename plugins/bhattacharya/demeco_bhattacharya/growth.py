@@ -43,24 +43,33 @@ def _lengths(coefficients: Array, gompertz: bool, chain: Array | int, years: Arr
     return np.asarray(np.exp(y.clip(max=50)) if gompertz else y)
 
 
-def fit(chains: Sequence[Sequence[Sighting]], *, gompertz: bool) -> Curve | None:
-    """Weighted least squares.
+def _whitening(sightings: Sequence[Sighting]) -> Array:
+    """The triangular matrix that makes the errors of these means independent, with variance 1."""
+    samples, matrix = np.array([each.sample for each in sightings]), np.zeros((len(sightings),) * 2)
+    for sample in set(samples):
+        together = np.flatnonzero(samples == sample).tolist()
+        block = [[sightings[a].covariances[sightings[b].cohort] for b in together] for a in together]
+        matrix[np.ix_(together, together)] = np.linalg.inv(np.linalg.cholesky(block))
+    return matrix
 
-    The means' errors set the weights, and the scatter sets the size of the errors.
+
+def fit(chains: Sequence[Sequence[Sighting]], *, gompertz: bool) -> Curve | None:
+    """Generalised least squares.
+
+    The means' covariances set the weights, and the scatter sets the size of the errors.
     """
     chain = np.array([at for at, each in enumerate(chains) for _sighting in each], int)
     df = len(chain) - len(chains) - 2
     if df < 1:
         return None
-    years, means, se = np.array(
-        [(one.time - each[0].time, one.mean, one.se) for each in chains for one in each]
-    ).T
+    years, means = np.array([(one.time - each[0].time, one.mean) for each in chains for one in each]).T
+    whiten = _whitening([one for each in chains for one in each])
     scale = means.max()
     firsts = np.array([each[0].mean for each in chains]) / scale
     K = min(1 / years.max(), 1)
     start = [0.1 * K, K, *np.log(firsts.clip(1e-9))] if gompertz else [1.1 * K, K, *firsts]
     found = least_squares(
-        lambda each: (scale * _lengths(each, gompertz, chain, years) - means) / se, start, x_scale="jac"
+        lambda each: whiten @ (scale * _lengths(each, gompertz, chain, years) - means), start, x_scale="jac"
     )
     if not found.success or np.linalg.matrix_rank(found.jac) < len(start):
         return None
@@ -68,7 +77,7 @@ def fit(chains: Sequence[Sequence[Sighting]], *, gompertz: bool) -> Curve | None
     aic = (
         len(chain) * np.log(2 * np.pi * squares / len(chain))
         + len(chain)
-        + 2 * np.log(se).sum()
+        - 2 * np.log(whiten.diagonal()).sum()
         + 2 * (len(start) + 1)
     )
     return Curve(gompertz, scale, found.x, squares / df * np.linalg.inv(found.jac.T @ found.jac), df, aic)

@@ -14,14 +14,17 @@ _MISSED = 2  # samples in which a cohort may go unseen
 
 @frozen
 class Sighting:
-    """A cohort in a sample. Both count from 0, and time is in years."""
+    """A cohort in a sample. Both count from 0, and time is in years.
+
+    `covariances` are of its mean with each mean of the sample: overlapping cohorts err together.
+    """
 
     sample: int
     cohort: int
     time: float
     mean: float
     sd: float
-    se: float
+    covariances: Sequence[float]
 
 
 def _grown(length: Array | float, years: float, Linf: Array, K: Array) -> Array:
