@@ -11,7 +11,7 @@ import demeco
 
 
 class Setting(NamedTuple):
-    """`efforts` are the small and the comfortable sample size. Slow settings run half the replicates."""
+    """`efforts` are the small and the comfortable sample size; `share` is of the replicates asked for."""
 
     method: str
     model: str
@@ -20,7 +20,7 @@ class Setting(NamedTuple):
     parameters: str
     options: dict[str, Any] = {}  # noqa: RUF012
     fit: dict[str, Any] = {}  # noqa: RUF012
-    slow: bool = False
+    share: float = 1
 
 
 _BOOTSTRAP = {"bootstrap": 400}
@@ -46,7 +46,7 @@ SETTINGS = [
     Setting("jollyseber", "corrected", "", (0.12, 0.4), "N phi p B"),
     Setting("jollyseber", "cjs", "", (0.12, 0.4), "phi p"),
     Setting(
-        "jollyseber", "popan", "phi(1) p(1)", (0.12, 0.4), "N phi p B N_super", {}, {"phi": "1", "p": "1"}
+        "jollyseber", "popan", "phi(1) p(1)", (0.12, 0.4), "N phi p B N_super", {}, {"phi": "1", "p": "1"}, 4
     ),
     Setting("kinaman", "complete", "bootstrap", _FRACTIONS, _STAGES, _INSECTS | _BOOTSTRAP),
     Setting("kinaman", "complete", "jackknife", _FRACTIONS, _STAGES, _INSECTS, {"jackknife": "all"}),
@@ -92,14 +92,15 @@ SETTINGS = [
         (30, 500),
         "yield_per_recruit F01 F05",
         {"bootstrap": 100},
-        slow=True,
+        share=0.5,
     ),
     Setting("bhattacharya", "ml", "", (100, 1000), "mean sd proportion"),
     Setting("bhattacharya", "ml", "bootstrap", (100, 1000), "mean sd proportion", _BOOTSTRAP),
     Setting(
-        "bhattacharya", "lines", "bootstrap", (100, 1000), "mean sd proportion", {"bootstrap": 200}, slow=True
+        "bhattacharya", "lines", "bootstrap", (100, 1000), "mean sd proportion", {"bootstrap": 200}, share=0.5
     ),
-    Setting("bhattacharya", "ml", "growth", (100, 1000), "Linf K", {"samples": 5}, slow=True),
+    Setting("bhattacharya", "ml", "growth", (100, 1000), "Linf K", {"samples": 5}, share=0.5),
+    Setting("bhattacharya", "lines", "growth", (100, 1000), "Linf K", {"samples": 5}, share=0.5),
 ]
 
 
@@ -134,7 +135,7 @@ def main() -> None:
     )
     print("|---|---|--:|---|--:|--:|--:|--:|--:|--:|")
     for each in (each for each in SETTINGS if asked.only in f"{each.method} {each.model} {each.label}"):
-        runs = asked.replicates // (1 + each.slow)
+        runs = round(asked.replicates * each.share)
         plan = demeco.plan(
             each.method,
             each.model,

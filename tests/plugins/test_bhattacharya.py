@@ -6,7 +6,9 @@ from scipy import optimize, stats
 
 import demeco
 from demeco_bhattacharya import growth
+from demeco_bhattacharya.cohorts import by_likelihood, by_lines
 from demeco_bhattacharya.dataset import Lengths
+from demeco_bhattacharya.following import _covariance
 from demeco_bhattacharya.linking import Sighting
 from demeco_bhattacharya.mixture import Mixture
 
@@ -167,6 +169,16 @@ def test_growth_allows_for_means_that_err_together():
     found = list(growth.estimates(growth.fit(chains, gompertz=False), "", 0.95))
     assert [row.estimate for row in found] == approx(expected[:2], rel=1e-5)
     assert [row.se for row in found] == approx(np.sqrt(np.diag(errors))[:2], rel=1e-4)
+
+
+def test_lines_weigh_the_means_as_the_likelihood_does():
+    """With so many animals, the expected information is the observed one."""
+    data = demeco.simulate("bhattacharya", animals=200_000, bin_width=0.5, means=[10, 22, 29]).dataset
+    sample = np.array(data.edges), np.array(data.counts[0], float)
+    lines = by_lines(*sample, (), (), cohorts=3, seed=1)
+    ml = by_likelihood(*sample, (), (), cohorts=3, seed=1, spread="free", distribution="normal")
+    assert np.sqrt(ml.covariance.diagonal()) == approx(ml.errors[0])
+    assert _covariance(lines, sample[0])[1:, 1:] == approx(ml.covariance[1:, 1:], rel=0.1)
 
 
 def test_yearly_samples_link_each_cohort_to_the_next_older():

@@ -9,7 +9,9 @@ from demeco import Catalogue, Caution, EstimationError, Findings
 from demeco_bhattacharya import growth, linking
 from demeco_bhattacharya.cohorts import Cut
 from demeco_bhattacharya.dataset import Lengths
+from demeco_bhattacharya.lines import Array
 from demeco_bhattacharya.linking import Sighting
+from demeco_bhattacharya.mixture import Mixture
 
 _ = Catalogue("demeco_bhattacharya")
 
@@ -25,9 +27,7 @@ def follow(data: Lengths, cuts: Mapping[int, Cut], links: Links, age: float | No
         )
     samples = {}
     for at in sorted(cuts, key=times.__getitem__):
-        means, sds, counts = cuts[at].values[:3]
-        covariance = cuts[at].covariance
-        covariance = np.diag(sds**2 / counts) if covariance is None else covariance
+        (means, sds), covariance = cuts[at].values[:2], _covariance(cuts[at], np.array(data.edges, float))
         samples[at] = [
             Sighting(at, cohort, times[at], *each)
             for cohort, each in enumerate(zip(means, sds, covariance.tolist(), strict=True))
@@ -72,6 +72,17 @@ def follow(data: Lengths, cuts: Mapping[int, Cut], links: Links, age: float | No
         details=details,
         chosen={} if links or not chosen else {"link": chosen},
     )
+
+
+def _covariance(cut: Cut, edges: Array) -> Array:
+    """Of the means. Lines have none of their own, and take what a likelihood fit of their cohorts expects."""
+    if cut.covariance is not None:
+        return cut.covariance
+    (means, sds, counts), unit = cut.values[:3], np.diff(edges).min()
+    mixture = Mixture(edges / unit, len(means))
+    theta = mixture.pack(means[None] / unit, sds[None] / unit, counts[None])
+    expected = mixture.covariance(theta[0], counts.sum() * mixture.chances(theta)[0][0].sum(axis=0))
+    return np.diag(sds**2 / counts) if expected is None else unit**2 * expected[: len(means), : len(means)]
 
 
 def _given(samples: Mapping[int, Sequence[Sighting]], links: Links) -> list[list[Sighting]]:

@@ -92,12 +92,7 @@ def _intervals(result: Result) -> Iterator[Block]:
         )
     )
     if result.model == "popan":
-        yield Paragraph(
-            _(
-                "In simulations, the intervals of N were a little too wide, and that of the superpopulation "
-                "a little too narrow."
-            )
-        )
+        yield Paragraph(_("In simulations, the intervals of N were a little too wide."))
 
 
 def _closed_form(result: Result) -> Iterator[Block]:
