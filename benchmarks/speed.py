@@ -6,6 +6,7 @@ python benchmarks/speed.py [--repeats 5] [--only TEXT] [--geese geese.inp]
 """
 
 import argparse
+import compileall
 import os
 import shutil
 import subprocess
@@ -121,6 +122,8 @@ TASKS = [
 
 
 def _prepare(folder: Path, geese: str | None) -> None:
+    for part in ("framework", "plugins"):  # as pip does, except in an editable install
+        compileall.compile_dir(Path(__file__).resolve().parents[1] / part, quiet=1)
     subprocess.run([_DEMECO, "example", "all"], cwd=folder, check=True, capture_output=True)
     for name, size in {"large": (100_000, 20), "million": (10**6, 20), "long": (100_000, 100)}.items():
         write_histories(folder / f"{name}.csv", *size)

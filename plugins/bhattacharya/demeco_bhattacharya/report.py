@@ -245,7 +245,8 @@ def _growth(result: Result, data: Lengths) -> Iterator[Block]:
         _(
             "Linf is the length that growth tends to, and K how fast, per year. The first three are von "
             "Bertalanffy's."
-        )
+        ),
+        _("In simulations with only 100 animals in a sample, these intervals were too narrow."),
     ]
     if {"von_bertalanffy_aic", "gompertz_aic"} <= found.keys():
         notes.append(
