@@ -8,6 +8,7 @@ import os
 from typing import Any, NamedTuple
 
 import demeco
+from demeco._core.planning import summarise
 
 
 class Setting(NamedTuple):
@@ -107,16 +108,13 @@ SETTINGS = [
 def _cells(plan: demeco.Plan, parameter: str, effort: float) -> list[str]:
     """Over a parameter's values: mean relative bias, pooled coverage, and the share with an interval."""
     rows = [row for row in plan.rows if row["parameter"] == parameter and row["effort"] == effort]
-    biases, intervals = (
-        [row["bias"] for row in rows if row["bias"] is not None],
-        sum(row["intervals"] for row in rows),
-    )
-    if not intervals:
+    pooled, intervals = summarise(rows), sum(row["intervals"] for row in rows)
+    bias, coverage = pooled["bias"], pooled["coverage"]
+    if bias is None or coverage is None:
         return [""] * 3
-    coverage = sum((row["coverage"] or 0) * row["intervals"] for row in rows) / intervals
     missed = effort == plan.efforts[1] and not 93 <= float(f"{100 * coverage:.1f}") <= 97
     return [
-        f"{100 * sum(biases) / len(biases):+.1f}",
+        f"{100 * bias:+.1f}",
         f"{'**' * missed}{100 * coverage:.1f}{'**' * missed}",
         f"{100 * intervals / len(rows) / plan.replicates:.0f}",
     ]

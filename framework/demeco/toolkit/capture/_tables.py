@@ -77,7 +77,8 @@ def sniff(kind: type[CaptureData], source: Source) -> bool:
         return zoned == kind.spatial
     if history := _history_column(table):
         return bool(history.name or not has_zones(history.cells)) and has_zones(history.cells) == kind.spatial
-    if not occasion_columns(table, table.columns):
+    occasions = occasion_columns(table, table.columns)
+    if not occasions:
         lengths = names & {"length", "longueur", "taille", "tl", "fl", "sl"} and not names & {
             "tag",
             *_TAG[1:6],
@@ -86,7 +87,7 @@ def sniff(kind: type[CaptureData], source: Source) -> bool:
             bool(names & {"tag", *_TAG} and names & {"occasion", *OCCASION[:10]} and not lengths)
             and zoned == kind.spatial
         )
-    cells = {cell for column in occasion_columns(table, table.columns) for cell in column.cells} - NO
+    cells = {cell for column in occasions for cell in column.cells} - NO
     return bool(cells) and (
         all(len(cell) == 1 and cell.isalpha() for cell in cells - YES) and bool(cells - YES) == kind.spatial
     )
