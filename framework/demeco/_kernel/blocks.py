@@ -1,13 +1,17 @@
 """The format-neutral blocks of a report."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
-from typing import Any, Self
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from typing import TYPE_CHECKING, Any, Self
 
 from attrs import field, frozen
 
-from demeco._kernel.digits import digits
+from demeco._kernel.errors import guarded
 from demeco._kernel.estimates import Estimate
-from demeco._kernel.messages import _
+from demeco._kernel.messages import say
+
+if TYPE_CHECKING:
+    from demeco._canvas import Drawing, Picture
 
 
 @frozen
@@ -55,17 +59,6 @@ class Cell:
     @classmethod
     def of(cls, estimate: Estimate, format: str | None = None) -> Self:
         return cls(estimate.estimate, estimate.note, format)
-
-
-class Numeral(str):
-    """A cell as a format gets it, where it shows a number: the text, with the full `value` behind it."""
-
-    value: float
-
-    def __new__(cls, text: str, value: float = 0) -> Self:
-        self = super().__new__(cls, text)
-        self.value = value
-        return self
 
 
 def _columns(columns: Iterable[Any]) -> tuple[Column, ...]:
@@ -157,34 +150,26 @@ class Figure:
     """It opens the report. Where no figure says so, the first does."""
 
     def svg(self, lang: str = "en") -> str:
-        from demeco._kernel.canvas import draw_svg  # loads matplotlib
-
-        return draw_svg(self, lang).markup
+        return self._inline(lang).markup
 
     def png(self, lang: str = "en", *, dpi: float = 200) -> bytes:
-        from demeco._kernel.canvas import draw_png  # loads matplotlib
+        with self._picture(lang) as picture:
+            return picture.png(dpi)
 
-        return draw_png(self, lang, dpi)
+    def _inline(self, lang: str, prefix: str = "f") -> "Drawing":
+        with self._picture(lang) as picture:
+            return picture.inline(prefix)
 
+    def _file(self, lang: str, kind: str, millimetres: float) -> bytes:
+        with self._picture(lang) as picture:
+            return picture.file(kind, millimetres)
 
-_DASHES = [
-    "-",
-    (0, (4, 1.5)),
-    (0, (1, 1)),
-    (0, (5, 1.2, 1, 1.2)),
-    (0, (8, 2)),
-    (0, (3, 1, 1, 1, 1, 1)),
-    (0, (1, 2.5)),
-]
+    @contextmanager
+    def _picture(self, lang: str) -> Iterator["Picture"]:
+        from demeco._canvas import Picture  # loads matplotlib
 
-
-def series_style(number: int, **changes: Any) -> dict[str, Any]:
-    """The colour, marker and dashes of a figure's series, from 0, so that it is told apart in grey too."""
-    return {
-        "color": f"C{number}",
-        "marker": "osD^vP*Xp"[number % 9],
-        "linestyle": _DASHES[number % 7],
-    } | changes
+        with guarded(self.caption):
+            yield Picture(lambda on: self.draw(on, lambda text: say(text, lang)), self.height, lang == "fr")
 
 
 @frozen
@@ -201,43 +186,3 @@ class Section:
 
 
 Block = Paragraph | Bullets | Warnings | Code | Table | Bars | Figure | Section
-
-
-def tabulate(
-    estimates: Sequence[Estimate],
-    *,
-    level: float,
-    caption: str = "",
-    titles: Mapping[str, str] | None = None,
-    format: str | None = None,
-    notes: Sequence[str] = (),
-) -> Table:
-    """A table of estimates with their errors, limits and notes. `titles` words parameters and index keys."""
-    titles = titles or {}
-    keys = list({key: None for row in estimates for key in row.index})
-    named = len({row.parameter for row in estimates}) > 1 or not keys
-    shown = {
-        "se": _("SE"),
-        "lower": _("Lower {level} %", level=round(100 * level, 2)),
-        "upper": _("Upper {level} %", level=round(100 * level, 2)),
-    }
-    shown = {
-        name: title for name, title in shown.items() if any(getattr(e, name) is not None for e in estimates)
-    }
-    specs = {
-        name: format or digits(row for row in estimates if row.parameter == name)
-        for name in {row.parameter for row in estimates}
-    }
-    rows = []
-    for row in estimates:
-        spec = specs[row.parameter]
-        rows.append(
-            [
-                *([titles.get(row.parameter, row.parameter)] if named else []),
-                *(row.index.get(key) for key in keys),
-                Cell.of(row, spec),
-                *(Cell(getattr(row, name), format=spec) for name in shown),
-            ]
-        )
-    stub = [*([_("Parameter")] if named else []), *(Column(titles.get(key, key), "") for key in keys)]
-    return Table([*stub, _("Estimate"), *shown.values()], rows, caption=caption, notes=notes, stub=len(stub))

@@ -136,6 +136,11 @@ class PluginError(DemecoError):
     """A plugin failed in a way that it did not foresee. The original exception is the cause."""
 
 
+def reason(error: ValueError) -> str:
+    """The text of an error, still translatable if it was a message."""
+    return error.args[0] if error.args and isinstance(error.args[0], str) else str(error)
+
+
 @contextmanager
 def guarded(name: str, file: str | None = None) -> Iterator[None]:
     """Run a plugin's code: its own errors gain the file's name, and any other becomes a `PluginError`."""

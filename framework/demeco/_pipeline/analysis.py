@@ -10,7 +10,6 @@ from demeco._kernel.dataset import Caution, Dataset, Origin
 from demeco._kernel.declarations import Estimator, Simulator, resolve
 from demeco._kernel.errors import OptionError, guarded
 from demeco._kernel.messages import _
-from demeco._kernel.options import is_given, settle
 from demeco._kernel.result import Result, Simulation
 from demeco._kernel.version import __version__
 from demeco._pipeline.dataset_json import check_sense, method_of
@@ -19,6 +18,7 @@ from demeco._pipeline.installation import Registry, installed
 from demeco._pipeline.presenter import RegistryPresenter
 from demeco._registry.precedence import own_names
 from demeco._registry.scopes import common_options, respell, take
+from demeco._registry.values import is_given, settle
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor

@@ -7,10 +7,11 @@ import attrs
 from demeco._kernel.dataset import Dataset, Datum
 from demeco._kernel.errors import DataError, OptionError, guarded
 from demeco._kernel.messages import _
-from demeco._kernel.options import Option, convert
+from demeco._kernel.options import Option
 from demeco._kernel.plain import follow
 from demeco._pipeline.dataset_json import from_document, method_of, read_schema, to_document
 from demeco._pipeline.installation import Registry
+from demeco._registry.values import convert
 
 
 def find_value(values: Sequence[Datum], key: str) -> Datum:

@@ -5,8 +5,8 @@ from collections.abc import Mapping
 from demeco._kernel.dataset import Dataset
 from demeco._kernel.declarations import Estimator, resolve
 from demeco._kernel.errors import guarded
-from demeco._kernel.options import is_given
 from demeco._pipeline.installation import Registry
+from demeco._registry.values import is_given
 
 
 def default_model(

@@ -28,13 +28,9 @@ def check_figure_path(path: Path) -> None:
 
 def write_figures(reports: Sequence[Report], path: Path, width: float, *, overwrite: bool) -> list[Path]:
     """`figure.pdf` gives `figure-1.pdf` and so on, `width` millimetres wide: all of them, or none."""
-    from demeco._kernel.canvas import draw_file  # loads matplotlib
-
     check_figure_path(path)
     files = {
-        path.with_stem(f"{path.stem}-{number}"): draw_file(
-            figure, report.lang, path.suffix.lower()[1:], width
-        )
+        path.with_stem(f"{path.stem}-{number}"): figure._file(report.lang, path.suffix.lower()[1:], width)
         for number, figure, report in numbered(reports)
     }
     if not files:

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 
-from demeco._kernel.digits import digits, places_of, rounded
 from demeco._kernel.estimates import Estimate
 from demeco._kernel.messages import _
 from demeco._kernel.result import Result
@@ -10,6 +9,7 @@ from demeco._pipeline.opening import joined
 from demeco._pipeline.result_json import file_name
 from demeco._pipeline.warning_report import WarningReport
 from demeco.report import Block, Bullets, Cell, Paragraph, Section, Summary, Table, Warnings
+from demeco.report._digits import digits, places_of, rounded
 
 _MOST_COLUMNS = 30
 _FEW = 4  # results

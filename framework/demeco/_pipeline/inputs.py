@@ -12,7 +12,6 @@ from demeco._kernel.dataset import Dataset, Origin
 from demeco._kernel.declarations import Adapter, Method, resolve
 from demeco._kernel.errors import DataError, DemecoError, guarded
 from demeco._kernel.messages import _
-from demeco._kernel.options import is_given, settle
 from demeco._kernel.result import Result
 from demeco._pipeline.dataset_json import check_sense, declared_kind, from_document
 from demeco._pipeline.installation import Registry, installed
@@ -21,6 +20,7 @@ from demeco._pipeline.presenter import RegistryPresenter
 from demeco._pipeline.reading_report import sentences
 from demeco._pipeline.result_json import restore_result
 from demeco._registry.scopes import file_options, is_contested, layout_options, reading_options, respell, take
+from demeco._registry.values import is_given, settle
 from demeco.reading._files import TABLE_EXTENSIONS, Input, open_input
 from demeco.reading._selection import GroupsFound
 from demeco.reading._source import Source

@@ -10,9 +10,9 @@ from attrs import evolve
 from demeco._kernel.estimates import Estimate
 from demeco._kernel.messages import _
 from demeco._kernel.result import Result
-from demeco._kernel.summary import cited
 from demeco._pipeline.command_line import flags, join
 from demeco.report import Block, Bullets, Figure, Paragraph, Reference, Section, Summary, quote
+from demeco.report._summary import cited
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure as Canvas

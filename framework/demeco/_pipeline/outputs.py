@@ -8,7 +8,6 @@ from typing import Any, Literal, overload
 from demeco._kernel.dataset import Dataset
 from demeco._kernel.errors import OptionError
 from demeco._kernel.messages import LANGUAGES, _
-from demeco._kernel.options import settle
 from demeco._kernel.result import Result
 from demeco._pipeline.data_files import encode_dataset
 from demeco._pipeline.figure_files import write_figures
@@ -21,6 +20,7 @@ from demeco._pipeline.presenter import registry_of
 from demeco._pipeline.reports import dataset_report, result_reports
 from demeco._pipeline.targets import find_target, write_report
 from demeco._registry.host_options import FIGURE_WIDTH
+from demeco._registry.values import settle
 from demeco.renderers.figures import COLUMN
 from demeco.report import Report, Style
 

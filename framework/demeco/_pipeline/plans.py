@@ -14,12 +14,13 @@ from demeco._kernel.declarations import Estimator, Simulator
 from demeco._kernel.errors import DataError, EstimationError, OptionError
 from demeco._kernel.estimates import Estimate
 from demeco._kernel.messages import _
-from demeco._kernel.options import Option, is_given, number_list, settle
+from demeco._kernel.options import Option, number_list
 from demeco._pipeline.analysis import analyse, simulate, simulator_of
 from demeco._pipeline.default_model import default_model
 from demeco._pipeline.installation import Registry, installed
 from demeco._registry.claims import simulation_scope
 from demeco._registry.scopes import common_options, respell, spell, take
+from demeco._registry.values import is_given, settle
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor

@@ -3,7 +3,6 @@
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
-from demeco._kernel.digits import quote
 from demeco._kernel.errors import EstimationError
 from demeco._kernel.estimates import NUMBERS, Estimate
 from demeco._kernel.messages import _, translate
@@ -12,6 +11,7 @@ from demeco._pipeline.installation import Registry
 from demeco._pipeline.ranking import Fit, akaike_weights, average, fit_of, parameters_of
 from demeco._pipeline.reports import _summary, make_report
 from demeco.report import Block, Cell, Column, Paragraph, Report, Section, Table, Warnings, tabulate
+from demeco.report._digits import quote
 
 _MOST_ROWS = 200
 

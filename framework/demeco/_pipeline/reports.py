@@ -13,7 +13,6 @@ from demeco._kernel.errors import PluginError, guarded
 from demeco._kernel.messages import _, say, translate
 from demeco._kernel.plain import leaves, route_name, to_plain
 from demeco._kernel.result import Result
-from demeco._kernel.summary import cited
 from demeco._kernel.version import __version__
 from demeco._pipeline.arrangement import Arrangement, flattened
 from demeco._pipeline.command_line import command_line
@@ -40,6 +39,7 @@ from demeco.report import (
     Warnings,
     tabulate,
 )
+from demeco.report._summary import cited
 
 
 def make_report(

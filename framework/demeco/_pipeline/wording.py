@@ -6,7 +6,8 @@ from typing import Any
 
 from attrs import evolve
 
-from demeco._kernel.blocks import (
+from demeco._kernel.messages import format_number, say
+from demeco.report import (
     Bars,
     Block,
     Bullets,
@@ -20,8 +21,7 @@ from demeco._kernel.blocks import (
     Table,
     Warnings,
 )
-from demeco._kernel.digits import decimals
-from demeco._kernel.messages import format_number, say
+from demeco.report._digits import decimals
 
 
 def localise(blocks: Iterable[Block], lang: str) -> list[Block]:

@@ -4,11 +4,12 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 from demeco._kernel.declarations import Adapter, Estimator
-from demeco._kernel.options import Option, is_given
+from demeco._kernel.options import Option
 from demeco._registry import host_options
 from demeco._registry.claims import is_reserved_option
 from demeco._registry.precedence import OPTION_PREFIX
 from demeco._registry.roster import Roster
+from demeco._registry.values import is_given
 
 
 def spell(roster: Roster, options: Iterable[Option], scope: str | None) -> list[Option]:

@@ -10,7 +10,7 @@ import click
 import demeco
 from demeco._kernel.declarations import Method
 from demeco._kernel.messages import _
-from demeco._kernel.options import Option, is_given
+from demeco._kernel.options import Option
 from demeco._pipeline.command_line import flags as as_flags
 from demeco._pipeline.command_line import join
 from demeco._pipeline.installation import Registry
@@ -22,6 +22,7 @@ from demeco._registry.scopes import (
     reading_options,
     respell,
 )
+from demeco._registry.values import is_given
 from demeco.cli.flags import Command, files, flag, shared_flags
 from demeco.cli.outputs import Outputs, each_file, each_group, open_file, output_flags
 from demeco.cli.terminal import Terminal

@@ -10,13 +10,14 @@ import click
 
 from demeco._kernel.dataset import Ask, Dataset, Origin
 from demeco._kernel.declarations import Method, resolve
-from demeco._kernel.errors import DataError, OptionError, OutputError, guarded
+from demeco._kernel.errors import DataError, OptionError, OutputError, guarded, reason
 from demeco._kernel.messages import _
-from demeco._kernel.options import Option, convert, reason
+from demeco._kernel.options import Option
 from demeco._pipeline.data_files import check_writable, template_rows
 from demeco._pipeline.dataset_json import check_sense, from_document, read_schema
 from demeco._pipeline.files import refuse_to_replace, write_atomically
 from demeco._pipeline.sheets import SHEET_EXTENSIONS, encode_rows
+from demeco._registry.values import convert
 from demeco.cli.data_files import store
 from demeco.cli.flags import FORCE, Command, files, flag
 from demeco.cli.questions import ask_for

@@ -8,10 +8,11 @@ from attrs import evolve
 
 from demeco._kernel.errors import OptionError
 from demeco._kernel.messages import LANGUAGES, _
-from demeco._kernel.options import Option, Typed
+from demeco._kernel.options import Option
 from demeco._pipeline.installation import Registry
 from demeco._registry import host_options
 from demeco._registry.claims import options_of
+from demeco._registry.values import Typed
 from demeco.cli.slips import Choice, check_level, placeholders, reworded
 from demeco.cli.terminal import Terminal
 from demeco.cli.windows import FileName, expand

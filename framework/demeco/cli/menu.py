@@ -10,13 +10,14 @@ import click
 import demeco
 from demeco._kernel.errors import DataError, DemecoError
 from demeco._kernel.messages import _
-from demeco._kernel.options import Option, settle
+from demeco._kernel.options import Option
 from demeco._pipeline.data_files import writable_extensions
 from demeco._pipeline.default_model import default_model
 from demeco._pipeline.inputs import read
 from demeco._pipeline.reports import result_reports
 from demeco._registry.host_options import COMMON
 from demeco._registry.scopes import reading_options
+from demeco._registry.values import settle
 from demeco.cli.data_files import listing
 from demeco.cli.dialogue import enter
 from demeco.cli.editor import correct

@@ -13,10 +13,11 @@ import click
 from demeco._kernel.dataset import Dataset
 from demeco._kernel.errors import DemecoError, OptionError, OutputError
 from demeco._kernel.messages import _
-from demeco._kernel.options import Option, settle
+from demeco._kernel.options import Option
 from demeco._pipeline.installation import Registry
 from demeco._registry.host_options import OUTPUT
 from demeco._registry.scopes import spell, take
+from demeco._registry.values import settle
 from demeco.cli.flags import FORCE, flag, flags
 from demeco.cli.terminal import Terminal, status_of
 from demeco.reading._files import Input, open_input

@@ -10,9 +10,10 @@ import click
 
 from demeco._kernel.errors import OutputError
 from demeco._kernel.messages import _
-from demeco._kernel.options import Option, settle
+from demeco._kernel.options import Option
 from demeco._kernel.version import __version__
 from demeco._pipeline.installation import installed
+from demeco._registry.values import settle
 from demeco.cli.flags import Command, flags
 from demeco.cli.terminal import Terminal
 

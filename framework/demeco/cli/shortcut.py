@@ -11,8 +11,9 @@ import click
 
 from demeco._kernel.errors import OutputError
 from demeco._kernel.messages import _
-from demeco._kernel.options import Option, settle
+from demeco._kernel.options import Option
 from demeco._pipeline.files import refuse_to_replace, write_atomically
+from demeco._registry.values import settle
 from demeco.cli.flags import FORCE, Command, flags
 from demeco.cli.terminal import Terminal
 from demeco.cli.windows import write_link

@@ -11,13 +11,14 @@ import click
 import demeco
 from demeco._kernel.declarations import Simulator
 from demeco._kernel.messages import _
-from demeco._kernel.options import Option, settle
+from demeco._kernel.options import Option
 from demeco._pipeline.data_files import check_writable
 from demeco._pipeline.plan_report import plan_report
 from demeco._pipeline.plans import PLANNING, effort_option
 from demeco._registry.claims import simulation_scope
 from demeco._registry.host_options import COMMON
 from demeco._registry.scopes import common_options, spell
+from demeco._registry.values import settle
 from demeco.cli.analysis import model_option
 from demeco.cli.data_files import store
 from demeco.cli.flags import ALLOW_LOSS, FORCE, Command, Group, flag, flags, split_pair

@@ -9,9 +9,8 @@ from itertools import repeat
 from typing import Protocol, TypeVar
 from unicodedata import normalize
 
-from demeco._kernel.errors import DataError, Problem
+from demeco._kernel.errors import DataError, Problem, reason
 from demeco._kernel.messages import _
-from demeco._kernel.options import reason
 from demeco.reading._cells import NO, YES, filled_down, is_missing, kind_of, split_unit
 from demeco.reading._dates import Dates, is_date, month_of, period_start
 from demeco.reading._headers import family_of

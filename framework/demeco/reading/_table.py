@@ -9,9 +9,8 @@ from itertools import accumulate, pairwise
 from operator import itemgetter
 
 from demeco._kernel.dataset import Caution
-from demeco._kernel.errors import DataError, OptionError, Problem
+from demeco._kernel.errors import DataError, OptionError, Problem, reason
 from demeco._kernel.messages import _
-from demeco._kernel.options import reason
 from demeco.reading._cells import cell_at
 from demeco.reading._column import Column, Reader
 from demeco.reading._dates import is_date, is_date_number, month_of

@@ -21,14 +21,12 @@ def render(reports: Sequence[Report], style: Style) -> bytes:
     """An archive of them all in the three kinds, with their captions."""
     from zipfile import ZIP_DEFLATED, ZipFile, ZipInfo
 
-    from demeco._kernel.canvas import draw_file  # loads matplotlib
-
     buffer, captions = io.BytesIO(), ""
     with ZipFile(buffer, "w") as archive:
         for number, figure, report in numbered(reports):
             captions += f"{report.say(FIGURE)} {number}. {figure.caption}\n"
             for kind in KINDS:
-                content = draw_file(figure, report.lang, kind, COLUMN)
+                content = figure._file(report.lang, kind, COLUMN)
                 archive.writestr(ZipInfo(f"figure-{number}.{kind}"), content, ZIP_DEFLATED)
         archive.writestr(ZipInfo("captions.txt"), captions)
     return buffer.getvalue()

@@ -14,7 +14,7 @@ from demeco.renderers.outline import FIGURE, TABLE, ems, is_short, panels, split
 from demeco.report import Figure, Report, Section, Style, Table
 
 if TYPE_CHECKING:
-    from demeco._kernel.canvas import Drawing
+    from demeco._canvas import Drawing
 
 _ROOM = 54  # the width of the page, in ems of a table's type
 _LABELS = {"figure": FIGURE, "table": TABLE, "contents": _("Contents")}
@@ -49,9 +49,7 @@ def articles(reports: Sequence[Report], annotate: Callable[[Figure, "Drawing"], 
     serial, counters = count(1), {"figure": count(1), "table": count(1)}
 
     def picture(figure: Figure, lang: str) -> tuple[Markup, str]:
-        from demeco._kernel.canvas import draw_svg  # loads matplotlib
-
-        drawing = draw_svg(figure, lang, f"f{next(serial)}")
+        drawing = figure._inline(lang, f"f{next(serial)}")
         return Markup(drawing.markup), annotate(figure, drawing) if annotate and figure.pick else ""
 
     return "".join(

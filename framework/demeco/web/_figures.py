@@ -11,7 +11,7 @@ from demeco._kernel.messages import say
 from demeco.report import Figure, PickCurves, PickPoint, Section
 
 if TYPE_CHECKING:
-    from demeco._kernel.canvas import Drawing
+    from demeco._canvas import Drawing
 
 PICTURES = {"png": "image/png", "svg": "image/svg+xml", "pdf": "application/pdf"}
 _MILLIMETRES = 170  # the width of a page's text
@@ -62,6 +62,4 @@ def probe(figure: Figure, values: Mapping[str, float], lang: str) -> dict[str, o
 
 
 def picture(figure: Figure, kind: str, lang: str) -> bytes:
-    from demeco._kernel.canvas import draw_file
-
-    return draw_file(figure, lang, kind, _MILLIMETRES)
+    return figure._file(lang, kind, _MILLIMETRES)

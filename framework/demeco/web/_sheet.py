@@ -18,13 +18,14 @@ from demeco._kernel.dataset import Caution, Dataset, Datum
 from demeco._kernel.declarations import Adapter
 from demeco._kernel.errors import DemecoError
 from demeco._kernel.messages import _
-from demeco._kernel.options import Option, settle
+from demeco._kernel.options import Option
 from demeco._kernel.plain import follow
 from demeco._pipeline.corrections import corrected, find_value
 from demeco._pipeline.dataset_json import check_sense
 from demeco._pipeline.inputs import find_method, open_source, read_groups, try_reading
 from demeco._pipeline.installation import Registry
 from demeco._registry.scopes import file_options, layout_options
+from demeco._registry.values import settle
 from demeco.reading._files import TABLE_EXTENSIONS, Input
 from demeco.reading._grid import Grid
 from demeco.reading._source import Source

@@ -14,9 +14,10 @@ import attrs
 
 from demeco._kernel.errors import DemecoError, Problem
 from demeco._kernel.messages import _, say
-from demeco._kernel.options import Option, convert, is_given
+from demeco._kernel.options import Option
 from demeco._pipeline.installation import Registry
 from demeco._registry.scopes import common_options, layout_options, model_options
+from demeco._registry.values import convert, is_given
 from demeco.report import Code, Report, Table
 from demeco.web._fields import host_reading, label_of, names_file
 

@@ -2,14 +2,14 @@
 
 from collections.abc import Callable, Iterable, Sequence
 from functools import cached_property
-from typing import Any
+from typing import Any, Self
 
 from attrs import frozen
 
 from demeco._kernel.blocks import Block
 from demeco._kernel.messages import say
 from demeco._kernel.result import Result
-from demeco._kernel.summary import Reference
+from demeco.report._summary import Reference
 
 
 @frozen(kw_only=True)
@@ -25,6 +25,17 @@ class Style:
     colour: bool = False
     batch: bool = False
     french_csv: bool = False
+
+
+class Numeral(str):
+    """A cell as a format gets it, where it shows a number: the text, with the full `value` behind it."""
+
+    value: float
+
+    def __new__(cls, text: str, value: float = 0) -> Self:
+        self = super().__new__(cls, text)
+        self.value = value
+        return self
 
 
 class Report:

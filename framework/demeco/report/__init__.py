@@ -8,7 +8,6 @@ from demeco._kernel.blocks import (
     Code,
     Column,
     Figure,
-    Numeral,
     Paragraph,
     PickCurves,
     PickPoint,
@@ -17,12 +16,12 @@ from demeco._kernel.blocks import (
     Slider,
     Table,
     Warnings,
-    series_style,
-    tabulate,
 )
-from demeco._kernel.digits import digits, quote
-from demeco._kernel.report import Report, Style
-from demeco._kernel.summary import Reference, Summary
+from demeco.report._digits import digits, quote
+from demeco.report._report import Numeral, Report, Style
+from demeco.report._series import series_style
+from demeco.report._summary import Reference, Summary
+from demeco.report._tabulate import tabulate
 
 __all__ = [
     "Bars",
