@@ -109,3 +109,23 @@ def test_a_result_does_not_change_with_the_arrays_that_went_in_or_came_out(holdi
     result = holding(attrs.evolve(ARRAY, index={"F": rates[:, None], "tc": TC}, estimate=surface))
     rates[:] = surface[:] = result.column("y")[:] = 0
     assert result.estimates == tuple(CELLS)
+
+
+@pytest.mark.parametrize("field", ["note", "code"])
+def test_the_texts_of_one_array_are_those_of_its_rows(holding, field):
+    bare = attrs.evolve(ARRAY, note=None)
+    assert holding(FIRST, bare).column("y", field).tolist() == [getattr(row, field) for row in bare]
+    assert sum(row.note is not None for row in bare) == 2
+
+
+def test_a_key_of_other_rows_is_an_empty_column_and_an_unknown_one_is_refused(holding):
+    result = holding(FIRST, ARRAY)
+    assert result.column("y", "zone").tolist() == [None] * 6
+    with pytest.raises(KeyError, match="zone, F, tc"):
+        result.column("y", "absent")
+
+
+def test_limits_are_found_in_rows_and_in_arrays(holding):
+    bare = attrs.evolve(ARRAY, lower=None)
+    held = [(FIRST, bare), (FIRST, ARRAY), (bare, CELLS[0])]
+    assert [holding(*items).estimates.has("lower") for items in held] == [False, True, True]

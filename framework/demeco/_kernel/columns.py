@@ -1,5 +1,6 @@
 """The estimates of a result, kept by column."""
 
+import math
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
@@ -64,9 +65,14 @@ class Estimates(Sequence[Estimate]):
     """It behaves as a tuple of `Estimate`. Its columns and rows are made when they are first asked for."""
 
     def __init__(self, items: Iterable[Estimate | EstimateArray] = ()) -> None:
-        self._items = [item._copy() if isinstance(item, EstimateArray) else item for item in items]
-        self._size = sum(len(item) if isinstance(item, EstimateArray) else 1 for item in self._items)
+        self._hold([item._copy() if isinstance(item, EstimateArray) else item for item in items])
+        self._parts: dict[tuple[str, ...], Estimates] = {}
         self._lookups: dict[_Name, dict[object, list[int]]] = {}
+
+    def _hold(self, items: list[Any]) -> None:
+        self._items = items
+        self._has_arrays = any(isinstance(item, EstimateArray) for item in items)
+        self._size = sum(len(item) if isinstance(item, EstimateArray) else 1 for item in items)
 
     @cached_property
     def _table(self) -> _Table:
@@ -111,10 +117,27 @@ class Estimates(Sequence[Estimate]):
         """The whole column of `parameter`, or of a field of `Estimate`."""
         return self._table.columns[name]
 
-    def numbers(self, parameter: str, name: str) -> "NDArray[Any] | None":
-        """A numeric field of a parameter that came as one array, without making the columns."""
-        found = [item for item in self._items if item.parameter == parameter]
-        return found[0]._numbers(name) if len(found) == 1 and isinstance(found[0], EstimateArray) else None
+    def of(self, *parameters: str) -> "Estimates":
+        """Those of these parameters alone, so that no column is made of the others."""
+        if not parameters or not self._has_arrays:
+            return self
+        if parameters not in self._parts:
+            part = self._parts[parameters] = Estimates()
+            part._hold([item for item in self._items if item.parameter in parameters])
+        return self._parts[parameters]
+
+    def whole(self, name: str) -> "NDArray[Any] | None":
+        """A field, if all came as one array: that needs no columns."""
+        return self._items[0]._field(name) if self._has_arrays and len(self._items) == 1 else None
+
+    def has(self, name: str) -> bool:
+        """Whether some row has a value of this numeric field."""
+        return any(
+            any(map(math.isfinite, item._field(name).tolist()))
+            if isinstance(item, EstimateArray)
+            else getattr(item, name) is not None
+            for item in self._items
+        )
 
     def index_columns(self) -> dict[str, list[Any]]:
         """The whole column of each index key, with `None` in the rows that lack it."""

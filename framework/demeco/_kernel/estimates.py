@@ -83,13 +83,12 @@ class EstimateArray:
         """The index and the fields as flat lists, under the same rules as an `Estimate`."""
         import numpy as np
 
-        missing, fields = np.isnan(self._numbers("estimate")), {}
-        for name in NUMBERS:
-            numbers = self._numbers(name)
-            fields[name] = np.where(np.isnan(numbers), np.array(None), numbers).tolist()
-        fields |= {name: self._flat(name, getattr(self, name), object).tolist() for name in ("note", "code")}
-        for at in np.flatnonzero(missing).tolist():
-            fields["note"][at] = fields["note"][at] or NO_REASON
+        fields = {}
+        for name in FIELDS:
+            cells = self._field(name)
+            fields[name] = (
+                np.where(np.isnan(cells), np.array(None), cells) if name in NUMBERS else cells
+            ).tolist()
         index, plain = {}, np.frompyfunc(_scalar, 1, 1)
         for key, values in self.index.items():
             mixed = getattr(values, "dtype", object) == np.dtype(object)  # it may hold numpy's own numbers
@@ -98,12 +97,18 @@ class EstimateArray:
             ).tolist()
         return index, fields
 
-    def _numbers(self, name: str) -> "NDArray[Any]":
-        """A flat numeric field, with NaN where an `Estimate` has `None`."""
+    def _field(self, name: str) -> "NDArray[Any]":
+        """A new flat array, with NaN for a number where an `Estimate` has `None`."""
         import numpy as np
 
-        estimate, numbers = (self._flat(each, getattr(self, each), float) for each in ("estimate", name))
-        return np.where(np.isfinite(estimate) & np.isfinite(numbers), numbers, np.nan)
+        known = np.isfinite(self._flat("estimate", self.estimate, float))
+        cells = self._flat(name, getattr(self, name), float if name in NUMBERS else object).copy()
+        if name in NUMBERS:
+            cells[~(known & np.isfinite(cells))] = np.nan
+        elif name == "note":
+            for at in np.flatnonzero(~known).tolist():
+                cells[at] = cells[at] or NO_REASON
+        return cells
 
     def _copy(self) -> "EstimateArray":
         """One that the estimator's own arrays can no longer change. It refuses what does not fit, at once."""

@@ -25,6 +25,10 @@ def _rows(items: Iterable[Estimate | EstimateArray]) -> Sequence[Estimate]:
     return cast(Sequence[Estimate], items) if plain else as_columns(items)
 
 
+def _keys(index: Mapping[str, object]) -> dict[str, object]:
+    return {key.rstrip("_"): value for key, value in index.items()}
+
+
 @frozen(kw_only=True)
 class Findings:
     """What an estimator returns.
@@ -83,10 +87,8 @@ class Result:
 
     def select(self, *parameters: str, **index: object) -> list[Estimate]:
         """The rows of these parameters (all, if none is named) whose index holds these values."""
-        return [self.estimates[at] for at in self._find(parameters, index)]
-
-    def _find(self, parameters: Sequence[str], index: Mapping[str, object]) -> list[int]:
-        return self.estimates.find(parameters, {key.rstrip("_"): value for key, value in index.items()})
+        part = self.estimates.of(*parameters)
+        return [part[at] for at in part.find(parameters, _keys(index))]
 
     def get(self, parameter: str, /, **index: object) -> Estimate:
         """The one row that matches, as in `get("phi", occasion=1, from_="A", to="B")`."""
@@ -99,12 +101,15 @@ class Result:
         """One field, or one index key, of the rows that `select` gives. A missing number is NaN."""
         import numpy as np
 
-        if field in NUMBERS and not index and (whole := self.estimates.numbers(parameter, field)) is not None:
+        part = self.estimates.of(parameter)
+        if field in FIELDS and not index and (whole := part.whole(field)) is not None:
             return whole
-        known = {**self.estimates.index_columns(), **{name: self.estimates.field(name) for name in FIELDS}}
+        if field not in (*FIELDS, *part.index_columns()):
+            part = self.estimates  # it may be a key of other rows
+        known = {**part.index_columns(), **{name: part.field(name) for name in FIELDS}}
         if field not in known:
             raise KeyError(f"{field} is not one of {', '.join(known)}")
-        values = [known[field][at] for at in self._find([parameter], index)]
+        values = [known[field][at] for at in part.find([parameter], _keys(index))]
         return np.array(values, float if field in NUMBERS else object if field in FIELDS else None)
 
     def details_as(self, kind: type[_Details]) -> _Details:

@@ -84,13 +84,9 @@ def _default_methods(result: Result, model: str) -> list[str]:
     sentences = [_("The data were analysed with the model “{model}”.", model=model)]
     if options := list(flags(result.options)):
         sentences.append(_("The options were {options}.", options=join(options)))
-    if _has_intervals(result):
+    if result.estimates.has("lower"):
         sentences.append(_("Intervals are at the {level}% level.", level=round(100 * result.level, 2)))
     return sentences
-
-
-def _has_intervals(result: Result) -> bool:
-    return any(value is not None for value in result.estimates.field("lower"))
 
 
 def answer_section(result: Result, summary: Summary, figure: Figure | None, grave: int) -> Section:
@@ -98,9 +94,9 @@ def answer_section(result: Result, summary: Summary, figure: Figure | None, grav
     basis = []
     if totals := list(result.dataset.describe_totals()):
         basis.append(_("The data: {totals}.", totals=totals))
-    if _has_intervals(result):
+    if result.estimates.has("lower"):
         basis.append(_("Ranges in brackets are {level}% intervals.", level=round(100 * result.level, 2)))
-    elif not any(value is not None for value in result.estimates.field("se")):
+    elif not result.estimates.has("se"):
         basis.append(_("No interval was computed, so the precision of these values is unknown."))
     basis.append(
         _.plural(

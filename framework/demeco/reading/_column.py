@@ -20,7 +20,6 @@ from demeco.reading._words import unit_in
 _T = TypeVar("_T")
 
 MAX_COUNT = 10**12
-_MANY = 5000  # different cells, beyond which parsing them one by one is slow
 
 
 class Reader(Protocol):
@@ -196,12 +195,12 @@ class Column:
 
     def missing(self) -> list[int]:
         """The rows, from 0, whose cell is blank or says that it is: `NA`, `-`, `?`."""
-        blanks = set(self._profile._blanks)
+        blanks = self._profile._blanks
         return [at for at, cell in enumerate(self.cells) if cell in blanks] if blanks else []
 
     def numbers(self, *, blank: float | None = None, minimum: float = -math.inf) -> list[float]:
         """A blank cell is a problem, unless `blank` gives its value."""
-        values = self._bare_numbers() if len(self._profile.tally) > _MANY else None
+        values = self._bare_numbers() if self._profile._many else None
         if values is None or not minimum <= min(values) <= max(values) < MAX_COUNT:
             return self.read(lambda cell: self._number(cell, blank, minimum), math.nan)
         self._use()

@@ -3,7 +3,7 @@
 import math
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Iterable, Set
 
 from demeco._kernel.messages import _
 
@@ -35,7 +35,14 @@ def is_ambiguous(text: str) -> bool:
     return _EITHER.fullmatch(text) is not None
 
 
-def decimal_marks(cells: Iterable[str]) -> set[str]:
+def provable_marks(text: str, *, commas: bool) -> set[str]:
+    """A mark is proved by itself, or by the other's grouping. `commas` says whether a cell may hold one."""
+    point = "." in text or (commas and re.search(r",\d{3},", text))
+    comma = (commas and "," in text) or re.search(r"\.\d{3}\.", text)
+    return {mark for mark, possible in ((".", point), (",", comma)) if possible}
+
+
+def decimal_marks(cells: Iterable[str], provable: Set[str] = frozenset(".,")) -> set[str]:
     """The marks that these cells prove to be decimal."""
     marks, seen = set[str](), set[str]()
     for cell in cells:
@@ -46,6 +53,8 @@ def decimal_marks(cells: Iterable[str]) -> set[str]:
             for text in re.split(r"(?<=\d)\s*-\s*(?=\d)", tidy(cell)):
                 if is_number(text) and not is_ambiguous(text) and (mark := _decimal_mark(text)):
                     marks.add(mark)
+            if marks >= provable:
+                break
     return marks
 
 

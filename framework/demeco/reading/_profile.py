@@ -15,6 +15,7 @@ HEAD = 3000
 """What depends on the order of rows, or on several columns, is judged on this many."""
 
 _MAX_LEVELS = 60
+_MANY = 5000  # different cells, beyond which parsing them one by one is slow
 
 
 class Profile:
@@ -54,10 +55,18 @@ class Profile:
         return self._tally() if self._tally else Counter(self._cells)
 
     @cached_property
-    def _blanks(self) -> list[str]:
-        return [
-            cell for cell in self.tally if len(cell) < 9 and cell[-1:] not in _DIGITS and is_missing(cell)
-        ]
+    def _varied(self) -> bool:
+        """So many different cells that a tally of them would save nothing."""
+        return not self._tally and len(set(self._cells[: 4 * _MANY])) > 3 * _MANY
+
+    @cached_property
+    def _blanks(self) -> set[str]:
+        cells = self._cells if self._varied else self.tally
+        return {cell for cell in cells if len(cell) < 9 and cell[-1:] not in _DIGITS and is_missing(cell)}
+
+    @property
+    def _many(self) -> bool:
+        return self._varied or len(self.tally) > _MANY
 
     @cached_property
     def _size(self) -> tuple[int, int]:

@@ -58,12 +58,11 @@ class Rows:
         self._times = Counter[str]()
         numbers, line = list[Sequence[int]](), 1
         for piece in _pieces(text):
-            lines = piece.split("\n")
-            rows, places = self._rows(piece, lines), range(line, line + len(lines))
-            full = all(rows)
+            rows, full = self._repeated(piece) if _is_repetitive(piece) else self._one_by_one(piece)
+            places = range(line, line + len(rows))
             self.rows += rows if full else filter(None, rows)
             numbers.append(places if full else array("q", compress(places, rows)))
-            line += len(lines)
+            line += len(rows)
         check_size(len(self.rows), max(map(len, self.distinct), default=0))
         self.lines: Sequence[int] = range(1, line)
         if len(self.rows) < line - 1:
@@ -75,26 +74,35 @@ class Rows:
                 self.tally[self._known[each]] += times
             del self.tally[()]
 
-    def _rows(self, piece: str, lines: list[str]) -> list[Row]:
-        """Empty for a line with no data."""
-        repetitive = len(set(lines[:5000])) < 4500
-        self._times.update(lines if repetitive else ())
-        new = list(islice(self._times, len(self._known), None)) if repetitive else lines
-        text = "\n".join(["", *new, ""]) if repetitive else f"\n{piece}\n"
-        rows = self._split(new, text)
-        self.distinct += filter(None, rows)
-        if any(map(text.lower().__contains__, _REMARKABLE)):
-            self.remarkable += filter(None, rows)
-        if not repetitive:
-            return rows
-        self._known.update(zip(new, rows, strict=True))
-        return list(map(self._known.__getitem__, lines))
+    def _one_by_one(self, piece: str) -> tuple[list[Row], bool]:
+        """A row for each line, empty where it has no data; and whether none is."""
+        rows = self._new(piece.split("\n"), piece)
+        return rows, all(rows)
 
-    def _split(self, lines: Sequence[str], text: str) -> list[Row]:
-        mark, clean = self._separator, self._is_clean(text)
+    def _repeated(self, piece: str) -> tuple[list[Row], bool]:
+        from demeco.reading._repeats import Repeats  # loads numpy
+
+        found = Repeats.of(piece)
+        self._times.update(dict(zip(found.lines, found.times(), strict=True)))
+        new = list(islice(self._times, len(self._known), None))
+        self._known.update(zip(new, self._new(new, "\n".join(new)), strict=True))
+        rows = list(map(self._known.__getitem__, found.lines))
+        return found.spread(rows), all(rows)
+
+    def _new(self, lines: list[str], joined: str) -> list[Row]:
+        text = f"\n{joined}\n"
+        signs = text.encode(errors="replace").translate(None, b"0123456789").decode()  # less to search
+        rows = self._split(lines, text, clean=self._is_clean(signs) or self._is_clean(text))
+        self.distinct += filter(None, rows)
+        if any(map(signs.lower().__contains__, _REMARKABLE)):
+            self.remarkable += filter(None, rows)
+        return rows
+
+    def _split(self, lines: Sequence[str], text: str, *, clean: bool) -> list[Row]:
+        mark = self._separator
         if clean and f"{mark}\n" in text:
             lines = list(map(str.rstrip, lines, repeat(mark)))
-        cells: Iterable[Sequence[str]] = map(str.split, lines, repeat(mark))
+        cells: Iterable[Sequence[str]] = zip(lines) if mark == "\n" else map(str.split, lines, repeat(mark))
         if '"' in text:
             cells = csv.reader(lines, delimiter=mark.replace("\n", "\t"), skipinitialspace=True)
         if clean and "" not in lines:
@@ -110,6 +118,10 @@ class Rows:
         return not any(map(text.__contains__, odd)) and (
             text.isascii() or not re.search(r"[^\S \t\n]|[\u200b\ufeff]", text)
         )
+
+
+def _is_repetitive(piece: str) -> bool:
+    return len(set(piece.split("\n", 5000)[:5000])) < 4500
 
 
 def _pieces(text: str) -> Iterator[str]:

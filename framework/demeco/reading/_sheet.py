@@ -17,7 +17,7 @@ from demeco.reading._frame import Frame, find_frame
 from demeco.reading._grid import Grid, split_text
 from demeco.reading._layouts import Layout
 from demeco.reading._margins import Margin, drop_margin_rows, margin_columns
-from demeco.reading._numbers import decimal_marks, is_ambiguous, parse_number
+from demeco.reading._numbers import decimal_marks, is_ambiguous, parse_number, provable_marks
 from demeco.reading._table import Table
 from demeco.reading._words import fold
 
@@ -67,9 +67,10 @@ class Sheet:
         if self.is_workbook:
             return None  # its real numbers say nothing of those typed as text
         text = self.decoded[0]
-        if "." not in text and ("," not in text or (self.grid.separator == "," and '"' not in text)):
+        provable = provable_marks(text, commas=self.grid.separator != "," or '"' in text)
+        if not provable:
             return None if self.grid.separator == ";" else "."
-        if marks := decimal_marks(chain.from_iterable(self.grid.distinct)):
+        if marks := decimal_marks(chain.from_iterable(self.grid.distinct), provable):
             return marks.pop() if len(marks) == 1 else None
         commas = {cell for cell in chain.from_iterable(self.grid.distinct) if "," in cell}
         return None if any(map(is_ambiguous, commas)) or self.grid.separator == ";" else "."

@@ -24,6 +24,8 @@ def tallied(animals: Mapping[float, float]) -> Sample:
 def by_label(labels: Sequence[str], lengths: Array) -> dict[str, Sample]:
     """From a label and a length for each animal."""
     numbers = {label: at for at, label in enumerate(dict.fromkeys(labels))}
+    if len(numbers) == 1:
+        return {labels[0]: np.unique(lengths, return_counts=True)}
     homes = np.fromiter(map(numbers.__getitem__, labels), np.int32, len(labels))
     parts = np.split(lengths[homes.argsort(kind="stable")], np.bincount(homes).cumsum()[:-1])
     return {label: np.unique(part, return_counts=True) for label, part in zip(numbers, parts, strict=True)}

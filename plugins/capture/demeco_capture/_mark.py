@@ -22,11 +22,9 @@ _LEGEND = "demeco.inp/1"
 
 
 def sniff(kind: type[CaptureData], source: Source) -> bool:
-    lines = [
-        line.strip()
-        for line in _COMMENT.sub("", _without_statements(source.text()[:100_000])[0]).split("\n")[:-1]
-        if line.strip()
-    ]
+    head = source.text()[:100_000]
+    records = _COMMENT.sub("", _without_statements(head)[0]) if ";" in head else ""
+    lines = [line.strip() for line in records.split("\n")[:-1] if line.strip()]
     if not lines or not all(map(_RECORD.fullmatch, lines[:20])):
         return False
     # Under any other name, this is the only sign of the layout, and a method that is named must find it.
