@@ -1,7 +1,6 @@
 """One sample cut into cohorts, by lines or by likelihood, with errors and a test of fit."""
 
 from collections.abc import Callable, Sequence
-from copy import deepcopy
 from functools import partial
 from typing import TYPE_CHECKING
 
@@ -37,7 +36,8 @@ class Score:
 class Cut:
     """`values` and `errors` are by parameter, then cohort by rising mean. `parts` is by cohort, then class.
 
-    `redraw(rng, size)` gives bootstrap values, one flat row for each replicate. `covariance` is the means'.
+    `redraw(rng, size)` gives bootstrap values, one flat row for each replicate; a mixture's `refit` gives
+    them for given samples. `covariance` is the means'.
     `raised` is what the counts were divided by, for the errors, the scores and the number of cohorts.
     """
 
@@ -45,6 +45,7 @@ class Cut:
     parts: Array
     size: int
     redraw: Callable[[np.random.Generator, int], Array]
+    refit: Callable[[Array], Array] | None = None
     errors: Array | None = None
     covariance: Array | None = None
     lines: Sequence[Line] = ()
@@ -103,7 +104,7 @@ def by_lines(
             raise EstimationError(
                 _("No run of log differences falls like a cohort's. Try a larger --bin-width, or --model ml.")
             )
-        redraw = partial(_redraw_choice, edges, counts, guide, _line_table(lines))
+        redraw = partial(_redraw_choice, edges, guide, _line_table(lines))
     return Cut(
         values=_line_table(lines),
         parts=np.array([each.expected(edges) for each in sorted(lines, key=lambda each: each.mean)]),
@@ -139,20 +140,19 @@ def _follow(edges: Array, counts: Array, guide: Array) -> list[Line]:
     return choose(edges, counts, [Line(0, 0, False, *each) for each in guide[:3].T.tolist()])
 
 
-def _redraw_choice(
-    edges: Array, counts: Array, guide: Cut, found: Array, rng: np.random.Generator, size: int
-) -> Array:
+def _redraw_choice(edges: Array, guide: Cut, found: Array, rng: np.random.Generator, size: int) -> Array:
     """The program chooses the points anew in each replicate: its choice is part of the estimate.
 
-    The replicates scatter about the guide, not about the lines that were `found`. So each one's error from
-    the guide is taken off those lines, as in the basic bootstrap: as a ratio, for the sd and the count.
-    The guide's own bootstrap draws the same samples from a copy of the generator.
+    The samples are drawn from the guide's mixture, so that the guide is their truth. Each one's error from
+    it is taken off the lines that were `found`, as in the basic bootstrap: as a ratio, for the sd and the
+    count. Samples drawn from the data would count the error of those lines twice.
     """
-    means = found[0]
-    guides = guide.redraw(deepcopy(rng), size).reshape(size, len(PARAMETERS), -1)
+    assert guide.refit is not None
+    means, samples = found[0], _resampled(guide.parts.sum(axis=0), rng, size)
+    guides = guide.refit(samples).reshape(size, len(PARAMETERS), -1)
     kept = np.abs(np.subtract.outer(means, guide.values[0])).argmin(axis=1)
     rows = np.full((size, len(PARAMETERS) * len(means)), np.nan)
-    for row, drawn, values in zip(rows, _resampled(counts, rng, size), guides, strict=True):
+    for row, drawn, values in zip(rows, samples, guides, strict=True):
         lines = _follow(edges, drawn, values[:, kept]) if np.isfinite(values[:3]).all() else []
         if len(lines) == len(means):
             own, centre = _line_table(lines)[:3], guide.values[:3, kept]
@@ -206,13 +206,15 @@ def by_likelihood(
     if (covariance := mixture.covariance(theta, counts)) is not None:
         slopes = intervals.jacobian(lambda at: _mixture_table(mixture, unit, total, at[None])[0], theta, 1e-6)
         errors, of_means = intervals.delta(slopes, covariance), slopes[0] @ covariance @ slopes[0].T
+    refit = partial(_refit_mixture, mixture, unit, theta, total)
     return Cut(
         values=_mixture_table(mixture, unit, total, theta[None])[0],
         errors=errors,
         covariance=of_means,
         parts=total * mixture.chances(theta[None])[0][0, theta[: mixture.cohorts].argsort()],
         size=mixture.size,
-        redraw=partial(_redraw_mixture, mixture, unit, theta, counts),
+        redraw=partial(_redraw_mixture, refit, counts),
+        refit=refit,
         at_floor=bool(mixture.at_floor(theta[None]).any()),
         fit=Score(mixture.cohorts, mixture.size, best.neg2loglik, best.bic),
         compared=[Score(fit.mixture.cohorts, fit.mixture.size, fit.neg2loglik, fit.bic) for fit in fits],
@@ -224,15 +226,16 @@ def _mixture_table(mixture: "Mixture", unit: float, total: float, theta: Array) 
     return _table(unit * means, unit * sds, total * shares)
 
 
+def _refit_mixture(mixture: "Mixture", unit: float, theta: Array, total: float, samples: Array) -> Array:
+    fitted, _values, converged = mixture.climb(theta[None].repeat(len(samples), axis=0), samples)
+    rows = _mixture_table(mixture, unit, total, fitted).reshape(len(samples), -1)
+    return np.where(converged[:, None], rows, np.nan)
+
+
 def _redraw_mixture(
-    mixture: "Mixture", unit: float, theta: Array, counts: Array, rng: np.random.Generator, size: int
+    refit: Callable[[Array], Array], counts: Array, rng: np.random.Generator, size: int
 ) -> Array:
-    fitted, _values, converged = mixture.climb(
-        theta[None].repeat(size, axis=0), _resampled(counts, rng, size)
-    )
-    return np.where(
-        converged[:, None], _mixture_table(mixture, unit, counts.sum(), fitted).reshape(size, -1), np.nan
-    )
+    return refit(_resampled(counts, rng, size))
 
 
 def chi_square(counts: Array, expected: Array, parameters: int) -> tuple[float, int]:
