@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo test lint test-lowest mutants test-windows site refresh-manual
+.PHONY: demo test lint test-lowest mutants test-windows site refresh-manual refresh-answers
 
 $(VENV)/.ready: pyproject.toml
 	$(PYTHON) -m venv $(VENV)
@@ -52,3 +52,7 @@ site: $(VENV)/.site-ready
 # The manual's outputs and figures, made again by the commands of its pages.
 refresh-manual: $(VENV)/.ready
 	$(BIN)/python tools/manual.py
+
+# The record of every model's answers, written again after a change that is meant.
+refresh-answers: $(VENV)/.ready
+	DEMECO_REFRESH_ANSWERS=1 $(BIN)/python -m pytest --quiet tests/plugins/test_answers.py

@@ -16,7 +16,7 @@ import sys
 import tempfile
 import time
 from collections import Counter, defaultdict
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Generator, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
@@ -114,18 +114,43 @@ def _in_child(work: Callable[[], int]) -> int:
 
 
 class Survey:
-    """A pytest plugin that notes the lines that each test runs, and the CPU time of those that pass."""
+    """A pytest plugin that notes the lines that each test runs, and the CPU time of those that pass.
+
+    The lines of a shared fixture count for every test that uses it.
+    """
 
     def __init__(self, paths: Sequence[str]) -> None:
         self.coverage = Coverage(data_file=None, include=paths, config_file=False)
         self.seconds: dict[str, float] = {}
         self.failed: set[str] = set()
+        self.users: dict[str, list[str]] = defaultdict(list)
+        self.contexts = [""]
+
+    def pytest_collection_finish(self, session: pytest.Session) -> None:
+        for item in session.items:
+            for name in getattr(item, "fixturenames", ()):
+                self.users[name].append(item.nodeid)
+
+    @pytest.hookimpl(wrapper=True)
+    def pytest_fixture_setup(self, fixturedef: pytest.FixtureDef[Any]) -> Generator[None, object, object]:
+        shared = fixturedef.scope != "function"
+        self.contexts.append(f"fixture {fixturedef.argname}" if shared else self.contexts[-1])
+        self.coverage.switch_context(self.contexts[-1])
+        try:
+            return (yield)
+        finally:
+            self.contexts.pop()
+            self.coverage.switch_context(self.contexts[-1])
+
+    def _tests(self, contexts: Sequence[str]) -> list[str]:
+        return [test for each in contexts for test in self.users.get(each.removeprefix("fixture "), [each])]
 
     def pytest_runtest_logreport(self, report: pytest.TestReport) -> None:
         if report.failed:
             self.failed.add(report.nodeid)
 
     def pytest_runtest_logstart(self, nodeid: str) -> None:
+        self.contexts = [nodeid]
         self.coverage.switch_context(nodeid)
         self.seconds[nodeid] = time.process_time()
 
@@ -134,12 +159,11 @@ class Survey:
 
     def run(self, paths: Sequence[str], folders: Sequence[str]) -> int:
         self.coverage.start()
-        status = pytest.main(
-            ["-q", "--tb=no", "--disable-warnings", "--ignore-glob=*_files.py", *folders], [self]
-        )
+        status = pytest.main(["-q", "--tb=no", "--disable-warnings", *folders], [self])
         self.coverage.stop()
         data = self.coverage.get_data()
-        tests = {path: data.contexts_by_lineno(str(Path(path).resolve())) for path in paths}
+        ran = {path: data.contexts_by_lineno(str(Path(path).resolve())) for path in paths}
+        tests = {path: {line: self._tests(each) for line, each in ran[path].items()} for path in paths}
         passed = {test: spent for test, spent in self.seconds.items() if test not in self.failed}
         Path("survey.json").write_text(json.dumps([passed, tests]))
         return int(status not in (pytest.ExitCode.OK, pytest.ExitCode.TESTS_FAILED))
@@ -230,10 +254,16 @@ def main() -> None:
     parser.add_argument(
         "--seconds", type=float, default=math.inf, help="give up on a mutant after so many seconds of tests"
     )
+    parser.add_argument("--again", type=Path, help="keep the survivors in this output of an earlier run")
     options = parser.parse_args()
     paths = [path for pattern in SOURCES for path in sorted(ROOT.glob(pattern)) if options.only in str(path)]
     every = [each for path in paths for each in mutants_of(path)]
     every = [each for each in every if each.kind in ARITHMETIC or not options.arithmetic]
+    if options.again:
+        lines = options.again.read_text(encoding="utf-8").splitlines()
+        left = {line.partition(" survived: ")[2] for line in lines}
+        places = {each.partition(": ")[0] for each in left}
+        every = [each for each in every if f"{each.path}:{each.line}" in places and str(each) in left]
     if not every:
         parser.error("no mutant matches")
     chosen = random.Random(options.seed).sample(every, min(options.sample or len(every), len(every)))

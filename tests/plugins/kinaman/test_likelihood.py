@@ -219,6 +219,10 @@ def test_the_units_of_time_and_of_the_counts_change_nothing_else():
         assert_cells(cells(other, name), factor * cells(plain, name), rel=1e-4)
 
 
+def test_whole_counts_stay_counts_whatever_their_dispersion(codes):
+    assert "not_counts" not in codes(demeco.analyse(season(counted(expected())), dispersion=2.5, **PLAIN))
+
+
 def test_densities_get_the_errors_of_the_counts_behind_them(codes):
     counts = counted(expected(), by_count=0.01)
     plain, dense = (demeco.analyse(season(each), **PLAIN) for each in (counts, counts / 7))

@@ -193,7 +193,9 @@ def _cautions(
                 stages=immortal,
             ),
         )
-    if not best.model.season.is_whole():
+    if not (
+        best.model.season.is_whole() or checks.season_of(data).is_whole()
+    ):  # with --dispersion, or without
         yield Caution(
             "not_counts",
             _(
