@@ -1,12 +1,17 @@
 """--where and --by, and how a reading is shown."""
 
 import json
+import re
 import shlex
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
+from attrs import evolve
+from matplotlib.figure import Figure as Canvas
 
 import demeco
+from demeco.report import Figure
 
 SERIES = [
     (0, 0, 0),
@@ -106,3 +111,69 @@ def test_a_report_sums_the_reading_up_and_a_saved_result_keeps_it(cli):
         == demeco.load("x.csv", where="site=north").origin.reading
     )
     assert "455 animaux" in cli("show", "r.json", "--lang", "fr").stdout
+
+
+def front(results):
+    """The blocks of the comparison, as a format gets them."""
+    seen = []
+    spy = demeco.Format("spy", extensions=[], render=lambda reports, _style: seen.extend(reports) or "")
+    hooks = SimpleNamespace(demeco_formats=demeco.hookimpl(lambda: [spy]))
+    demeco.render(results, "spy", registry=demeco.Registry(extra={"spy": hooks}))
+    return seen[0].blocks
+
+
+def opening_figure(results):
+    (figure,) = (each for each in front(results)[0].blocks if isinstance(each, Figure))
+    canvas = Canvas()
+    figure.draw(canvas, str)
+    return figure, canvas
+
+
+def as_groups(results):
+    return [
+        evolve(
+            each, dataset=evolve(each.dataset, origin=evolve(each.dataset.origin, group={"site": f"s{at}"}))
+        )
+        for at, each in enumerate(results)
+    ]
+
+
+def test_a_comparison_opens_with_the_main_estimates_of_each_group_under_the_names_of_the_stages(cli):
+    results = as_groups(
+        demeco.analyse(demeco.load("x.csv", where=f"site={at}")) for at in ("north", "<b>sud")
+    )
+    canvas = opening_figure(results)[1]
+    assert [each.get_title() for each in canvas.axes] == [
+        "Survival",
+        "Duration (days)",
+        "Entering",
+        "Entry (day)",
+    ]
+    assert [each.get_text() for each in canvas.axes[2].get_xticklabels()] == ["egg", "larva"]
+    assert [list(line.get_ydata()) for line in canvas.axes[2].lines] == [
+        [each.get("entering", stage=at).estimate for at in (1, 2)] for each in results
+    ]
+    assert [each.get_text() for each in canvas.legends[0].get_texts()] == ["s0", "s1"]
+    assert re.search(r"Survival, by Stage\s+site +egg +larva", demeco.render(results, "text"))
+
+
+def test_one_value_for_each_group_is_drawn_with_its_limits(example):
+    data = (demeco.load(example("voles.csv"), where=f"sex={sex}") for sex in ("female", "male"))
+    results = as_groups(demeco.analyse(each, "cjs", phi="1", p="1") for each in data)
+    axes, rows = opening_figure(results)[1].axes[1], [each.get("phi") for each in results]
+    assert [each.get_text() for each in axes.get_xticklabels()] == ["s0", "s1"]
+    assert [list(line.get_ydata()) for line in axes.lines] == [
+        *([row.lower, row.upper] for row in rows),
+        [row.estimate for row in rows],
+    ]
+
+
+def test_many_groups_are_grey_lines_and_the_caption_says_so(cli):
+    figure, canvas = opening_figure(as_groups([demeco.analyse(demeco.load("x.csv", where="site=north"))] * 9))
+    assert ("one grey line" in figure.caption, len(canvas.axes[0].lines), canvas.legends) == (True, 9, [])
+
+
+def test_a_plugins_own_lead_figure_opens_its_comparison_and_comes_once(example):
+    results = [demeco.analyse(demeco.load(example(name))) for name in ("mantasoa.ypr", "alaotra.ypr")]
+    assert opening_figure(results)[0].caption.startswith("Yield against fishing")
+    assert [each.title for each in front(results)] == ["Summary", "Reference points"]

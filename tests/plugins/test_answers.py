@@ -37,7 +37,7 @@ def leaves(value, key):
 
 
 def brief(values):
-    """Of a long list: the sum of the places of each text, and means above and below zero that mind the order."""
+    """Of a long list: the sum of each text's places, and means above and below zero that mind the order."""
     if len(values) <= SHOWN:
         return [float(f"{each:.6g}") if isinstance(each, float) else each for each in values]
     places, numbers = Counter(), {}

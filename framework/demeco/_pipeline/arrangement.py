@@ -17,6 +17,15 @@ def flattened(blocks: Iterable[Block]) -> Iterator[Block]:
         yield from flattened(block.blocks) if isinstance(block, Section) else [block]
 
 
+def without(blocks: Iterable[Block], figure: Figure | None) -> Iterator[Block]:
+    """A section that held nothing else goes too."""
+    for block in blocks:
+        if not isinstance(block, Section):
+            yield from [block] * (block is not figure)
+        elif kept := list(without(block.blocks, figure)):
+            yield evolve(block, blocks=kept)
+
+
 class Arrangement:
     """`body` and `background` keep the reporter's order. `folded` are the sections for the end."""
 

@@ -2,13 +2,16 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 
+from attrs import evolve
+
 from demeco._kernel.estimates import Estimate
 from demeco._kernel.messages import _
 from demeco._kernel.result import Result
+from demeco._pipeline.estimate_figures import estimates_figure, index_label, index_of, indexes_of, known_rows
 from demeco._pipeline.opening import joined
 from demeco._pipeline.result_json import file_name
 from demeco._pipeline.warning_report import WarningReport
-from demeco.report import Block, Bullets, Cell, Paragraph, Section, Summary, Table, Warnings
+from demeco.report import Block, Bullets, Cell, Figure, Paragraph, Section, Summary, Table, Warnings
 from demeco.report._digits import digits, places_of, rounded
 
 _MOST_COLUMNS = 30
@@ -32,7 +35,9 @@ def _names(results: Sequence[Result]) -> list[str]:
     return [": ".join(filter(None, each)) for each in zip(*telling, strict=True)]
 
 
-def answers_section(results: Sequence[Result], summaries: Sequence[Summary]) -> Section:
+def answers_section(
+    results: Sequence[Result], summaries: Sequence[Summary], figure: Figure | None
+) -> Section:
     """The answer of each result; of many, only its first sentence. Each says if it has grave warnings."""
     answers = []
     for name, result, summary in zip(_names(results), results, summaries, strict=True):
@@ -41,7 +46,17 @@ def answers_section(results: Sequence[Result], summaries: Sequence[Summary]) -> 
             sentences.append(_.plural("Read its warning first.", "Read its {n} warnings first.", n=grave))
         if sentences:
             answers.append(_("{name}: {title}", name=name, title=joined(sentences)))
-    return Section(_("Summary"), [Bullets(answers)])
+    figure = figure or estimates_figure(results, _shared(summaries), _names(results))
+    # A long list would push the figure off the first page.
+    return Section(
+        _("Summary"), filter(None, [Bullets(answers), figure][:: -1 if len(answers) > _FEW else 1])
+    )
+
+
+def _shared(summaries: Sequence[Summary]) -> Summary:
+    """The words of the first, less any labels that the others give differently."""
+    first = summaries[0]
+    return first if all(each.labels == first.labels for each in summaries) else evolve(first, labels={})
 
 
 def group_blocks(
@@ -64,7 +79,7 @@ def group_blocks(
     tables = [
         table
         for parameter in parameters
-        if (table := _table(parameter, title, names, results, summaries[0].titles))
+        if (table := _table(parameter, title, names, results, _shared(summaries)))
     ]
     if tables:
         note = _(
@@ -75,19 +90,15 @@ def group_blocks(
 
 
 def _table(
-    parameter: str, title: str, names: Sequence[str], results: Sequence[Result], titles: Mapping[str, str]
+    parameter: str, title: str, names: Sequence[str], results: Sequence[Result], summary: Summary
 ) -> Table | None:
-    found = [{tuple(row.index.items()): row for row in each.select(parameter)} for each in results]
-    indexes = list(
-        dict.fromkeys(index for each in found for index, row in each.items() if row.estimate is not None)
-    )
+    found = [{index_of(row): row for row in each.select(parameter)} for each in results]
+    indexes, titles = indexes_of([known_rows(each, parameter) for each in results]), summary.titles
     if not 0 < len(indexes) <= _MOST_COLUMNS:
         return None
     keys = list(dict.fromkeys(titles.get(key, key) for index in indexes for key, _value in index))
     parameter = titles.get(parameter, parameter)
-    columns = [
-        _("{items}", items=[value for _key, value in index]) if index else _("Estimate") for index in indexes
-    ]
+    columns = [index_label(index, summary) if index else _("Estimate") for index in indexes]
     rows = [
         [name, *(_cell(each.get(index)) for index in indexes)]
         for name, each in zip(names, found, strict=True)

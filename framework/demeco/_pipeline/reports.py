@@ -14,7 +14,7 @@ from demeco._kernel.messages import _, say, translate
 from demeco._kernel.plain import leaves, route_name, to_plain
 from demeco._kernel.result import Result
 from demeco._kernel.version import __version__
-from demeco._pipeline.arrangement import Arrangement, flattened
+from demeco._pipeline.arrangement import Arrangement, flattened, without
 from demeco._pipeline.command_line import command_line
 from demeco._pipeline.dataset_json import MAX_PROBLEMS, method_of, to_document
 from demeco._pipeline.group_report import answers_section, group_blocks, group_name
@@ -30,6 +30,7 @@ from demeco.report import (
     Block,
     Code,
     Column,
+    Figure,
     Paragraph,
     Reference,
     Report,
@@ -88,10 +89,11 @@ def result_reports(
 
     def blocks() -> Iterator[Block]:
         summaries = [_summary(each, registry) for each in results]
-        yield answers_section(results, summaries)
+        lead = next((each for each in flattened(compared()) if isinstance(each, Figure) and each.lead), None)
+        yield answers_section(results, summaries, lead)
         if grouped:
             yield from group_blocks(results, summaries, failures)
-        yield from compared()
+        yield from without(compared(), lead)
         if works():
             yield references_section(works())
 

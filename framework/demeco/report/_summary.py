@@ -79,7 +79,8 @@ class Summary:
     `answer` holds the opening sentences: the main values, and what bears on trusting them. `methods` holds
     the sentences of the methods paragraph, and `references` any works beside those that they `cite`.
     `titles` words the parameters and index keys. `minor` lists the codes of the warnings that leave the
-    conclusion as it is.
+    conclusion as it is. Where the host compares results, it draws the `main` parameters, and words the values
+    of an index key by its `labels`, as in `{"stage": {1: "egg"}}`.
     """
 
     answer: Sequence[str] = field(default=(), converter=tuple[str, ...])
@@ -87,3 +88,5 @@ class Summary:
     references: Sequence[Reference] = field(default=(), converter=tuple[Reference, ...])
     titles: Mapping[str, str] = field(factory=dict)
     minor: Sequence[str] = ()
+    main: Sequence[str] = ()
+    labels: Mapping[str, Mapping[object, str]] = field(factory=dict)

@@ -31,7 +31,13 @@ def summary(result: Result) -> Summary:
             _("These formulas let limits stray outside 0 to 1; those of --model multistate do not.")
         )
     methods = _multistate(account) if fitted else _closed_form(account)
-    return Summary(answer=answer, methods=list(methods), titles=account.titles | TITLES, minor=["confounded"])
+    return Summary(
+        answer=answer,
+        methods=list(methods),
+        titles=account.titles | TITLES,
+        minor=["confounded"],
+        main=["S", "psi", "N", "p"],
+    )
 
 
 def _values(account: Account, *, fitted: bool) -> Iterator[str]:

@@ -315,7 +315,7 @@ def compare(results: Sequence[Result]) -> Iterator[Block]:
     )
     if len(results) <= 12 and len({each.scenarios.relative for each in stocks}) == 1:
         caption = _("Yield against fishing, each stock at its earliest first capture in the table.")
-        yield Section(_("Yield"), [Figure(caption, partial(figures.together, stocks, names))])
+        yield Section(_("Yield"), [Figure(caption, partial(figures.together, stocks, names), lead=True)])
 
 
 _ASSUMPTIONS = [

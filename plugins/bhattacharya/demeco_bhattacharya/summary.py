@@ -71,7 +71,12 @@ def of_catch_curve(result: Result) -> Summary:
 
 
 def _summary(result: Result, answer: list[str], methods: Iterator[str]) -> Summary:
-    return Summary(answer=answer, methods=[_classes(_data(result)), *methods], titles=titles(result))
+    return Summary(
+        answer=answer,
+        methods=[_classes(_data(result)), *methods],
+        titles=titles(result),
+        main=["Linf", "K", "Z", "L50", "mean", "proportion"],
+    )
 
 
 def _data(result: Result) -> Lengths:

@@ -35,7 +35,13 @@ def summary(result: Result) -> Summary:
             *(account.choice() if fitted else ()),
             *(() if model == "closed" else account.verdict(FIT_TESTS)),
         ]
-    return Summary(answer=answer, methods=methods, titles=account.titles | TITLES, minor=["confounded"])
+    return Summary(
+        answer=answer,
+        methods=methods,
+        titles=account.titles | TITLES,
+        minor=["confounded"],
+        main=["N", "phi", "lambda", "emigration", "p", "B"],
+    )
 
 
 def _values(account: Account, model: str) -> Iterator[str]:

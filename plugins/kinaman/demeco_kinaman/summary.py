@@ -58,6 +58,8 @@ def summary(result: Result) -> Summary:
         answer=list(_answer(result, data)),
         methods=[*_scales(result, data), *model(result)],
         titles=titles(data),
+        main=["stage_survival", "duration", "entering", "entry_time"],
+        labels={"stage": {at: data.label(at) for at in range(1, len(data.stages) + 1)}},
     )
 
 
