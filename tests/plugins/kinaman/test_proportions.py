@@ -7,8 +7,9 @@ from pytest import approx  # noqa: PT013
 from scipy.special import expit
 
 import demeco
+from demeco_kinaman.models import proportion_findings
 
-from ..plain import Maximum, assert_cells, cells, delta, interval, jacobian, warning
+from ..plain import Maximum, assert_cells, cells, delta, interval, jacobian, numbers, warning
 from .seasons import season
 
 TIMES = np.arange(60.0, 400, 30)
@@ -94,3 +95,47 @@ def test_the_budworm_gives_the_published_thresholds(public):
         [120.04, 204.67, 264.59, 341.29, 464.48, 595.71], abs=0.01
     )
     assert result.get("b2").estimate == approx(1.412, abs=6e-4)
+
+
+@pytest.mark.parametrize(
+    ("seen", "durations", "entries"),
+    [
+        ([1, 1, 1, 1], "first . . last", "first . . ."),
+        ([0, 1, 1, 1], "first unseen . last", "first unseen . ."),
+        ([1, 1, 1, 0], "first . unseen last", "first . . unseen"),
+    ],
+)
+def test_each_blank_has_its_own_reason(seen, durations, entries):
+    result = demeco.analyse(season(sampled(0) * seen, TIMES), "proportions")
+    words = {None: ".", "Shares": "first", "The": "last", "No": "unseen"}
+    for name, reasons in (("duration", durations), ("entry_time", entries)):
+        assert [words[row.note and row.note.split()[0]] for row in result.select(name)] == reasons.split()
+
+
+@pytest.mark.parametrize(
+    ("chi2", "df", "warned"), [(6.64, 1, True), (6.63, 1, False), (23.3, 10, True), (99, 0, False)]
+)
+def test_shares_fit_poorly_under_one_chance_in_a_hundred_and_the_worst_stage_is_named(chi2, df, warned):
+    """The second stage would be the worst, if its mean of a tenth did not count as one."""
+    data, means = season(sampled(0), TIMES), np.array([[16, 0.1, 9]])
+    found = [
+        each.message for each in proportion_findings._misfit(data, 1, np.array([[8, 2, 16]]), means, chi2, df)
+    ]
+    assert [(numbers(each), f"in {data.stages[3]}." in each) for each in found] == [
+        ([round(chi2 / max(df, 1), 1)], True)
+    ] * warned
+
+
+@pytest.mark.parametrize(("share", "known"), [(0.99, True), (1.01, False)])
+def test_an_entry_is_loose_at_half_the_season_and_a_duration_at_its_own_size(monkeypatch, share, known):
+    plain = demeco.analyse(season(sampled(0), TIMES), "proportions")
+    scales = [*[np.ptp(TIMES) / 2] * 3, *cells(plain, "duration")[1:3, 0], plain.get("b2").estimate]
+    monkeypatch.setattr(proportion_findings.ascent, "errors", lambda *_given: [share * np.array(scales)])
+    assert np.isfinite(cells(demeco.analyse(plain.dataset, "proportions"))[:, 0]).sum() == 6 * known
+
+
+def test_with_nothing_left_to_test_the_errors_are_those_of_chance():
+    result = demeco.analyse(season([[30, 10], [10, 30], [0, 40]], [10, 20, 200]), "proportions")
+    assert (result.statistics["df"], result.statistics["chat"]) == (0, 1)
+    row = result.get("entry_time", stage=2)
+    assert row.upper - row.estimate == approx(1.959964 * row.se)
