@@ -35,11 +35,15 @@ def estimate_codes(root):
 
 @pytest.fixture(autouse=True)
 def _results_are_explained(monkeypatch, estimate_codes):
-    """In these tests, a note always comes with a listed code, and a warning with a code and words."""
+    """In these tests, a note always comes with a listed code, a warning with a code and words, and
+    progress with a label.
+    """
     analyse = demeco.analyse
 
     def checked(*arguments, **options):
-        result = analyse(*arguments, **options)
+        labels = []
+        result = analyse(*arguments, **{"progress": lambda label, *_steps: labels.append(label)} | options)
+        assert all(labels)
         for row in result.estimates if len(result.estimates) < 500 else ():  # a large grid makes no rows
             assert row.code in estimate_codes if row.note else row.code is None, row
         for each in result.warnings:

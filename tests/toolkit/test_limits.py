@@ -13,7 +13,7 @@ from demeco.toolkit.likelihood._profile import Profile, Target, _next, differenc
 
 
 def rows_for(limits, kinds, *, size=10, cells=0):
-    """A letter for each row: a probability at its `e`dge, `v`ague or `s`ure; in capitals, a derived quantity."""
+    """A letter for each row: a probability at its `e`dge, `v`ague or `s`ure. Capitals are derived values."""
     groups = [
         Quantities("x", [{}], np.ones(1), source=(None, None) if each.islower() else None) for each in kinds
     ]
