@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo test lint test-lowest mutants test-windows site refresh-manual refresh-answers
+.PHONY: demo test test-install lint test-lowest mutants test-windows site refresh-manual refresh-answers
 
 $(VENV)/.ready: pyproject.toml
 	$(PYTHON) -m venv $(VENV)
@@ -14,7 +14,11 @@ demo: $(VENV)/.ready
 	$(BIN)/demeco run build/demo/JOLLY.JOL --format text -o build/demo/report.html
 
 test: $(VENV)/.ready
-	$(BIN)/python -m pytest -n auto --dist worksteal
+	$(BIN)/python -m pytest -n auto --dist worksteal -m 'not install'
+
+# The wheel and the example plugins, installed into a clean environment.
+test-install: $(VENV)/.ready
+	$(BIN)/python -m pytest -m install tests/project/test_install.py
 
 lint: $(VENV)/.ready
 	$(BIN)/ruff check .

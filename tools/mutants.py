@@ -194,9 +194,15 @@ class Trial:
         return int(pytest.main(["-x", "--tb=no", "-p", "no:cacheprovider", *self.files], [self]))
 
 
-def _likeliest(tests: set[str], seconds: dict[str, float], kills: Counter[str], patience: float) -> list[str]:
-    """By their kills for each second, and as many as start within the time allowed."""
-    order = sorted(tests, key=lambda test: ((seconds[test] + 0.05) / (kills[test] + 0.1), test))
+def _likeliest(
+    tests: set[str], seconds: dict[str, float], kills: Counter[str], by_file: Counter[str], patience: float
+) -> list[str]:
+    """By their kills in this source and their file's in all, for each second; as many as start in time."""
+
+    def promise(test: str) -> float:
+        return kills[test] + 0.1 + 3 * by_file[test.partition("::")[0]] / (by_file.total() + 1)
+
+    order = sorted(tests, key=lambda test: ((seconds[test] + 0.05) / promise(test), test))
     spent = accumulate((seconds[test] for test in order), initial=0.0)
     return [test for test, before in zip(order, spent, strict=False) if before <= patience]
 
@@ -211,6 +217,7 @@ def outcomes(mutants: Sequence[Mutant], folders: Sequence[str], patience: float)
         sys.exit("The tests could not be run.")
     seconds, covering = json.loads(Path("survey.json").read_text())
     kills: dict[str, Counter[str]] = defaultdict(Counter)
+    by_file = Counter[str]()
     for mutant in mutants:
         by_line, path, score = covering[mutant.path], Path(mutant.path), kills[mutant.path]
         tests = {
@@ -219,7 +226,7 @@ def outcomes(mutants: Sequence[Mutant], folders: Sequence[str], patience: float)
         if not tests:
             yield "survived"
             continue
-        order = _likeliest(tests, seconds, score, patience)
+        order = _likeliest(tests, seconds, score, by_file, patience)
         files = sorted({test.partition("::")[0] for test in order})
         limit = 10 + 2 * sum(seconds[test] for test in order)
         Path(cache_from_source(mutant.path)).unlink(missing_ok=True)
@@ -233,6 +240,7 @@ def outcomes(mutants: Sequence[Mutant], folders: Sequence[str], patience: float)
         if status and not score[killer] and _in_child(partial(Trial([killer or order[0]], files).run, limit)):
             sys.exit(f"{killer or order[0]} fails here with no mutant, so its kills would mean nothing.")
         score[killer] += bool(status)
+        by_file[killer.partition("::")[0]] += bool(status)
         yield "survived" if status == 0 else "timed out" if status == -signal.SIGXCPU else "killed"
 
 

@@ -140,6 +140,14 @@ JOLLYSEBER = {
     "cjs with dots": (dotted(_OPEN, 2), _CJS | {"fix": "phi[occasion=2]=0.9", "phi": "cohort"}),
     "cjs, standard set": (_VOLES, {"model": "cjs", "phi": "1", "p": "1", "standard": True}),
     "cjs, unequal capture": (_UNEQUAL, _CJS | {"chat": "estimate"}),
+    "cjs with covariates of every kind": (
+        _MASS,
+        _CJS | {"phi": "cut(mass, 24, 28) + factor(born)", "p": "scale(log(mass)) + I(mass^2)"},
+    ),
+    "cjs of a summary": (
+        _JOLLY,
+        _CJS | {"p": "rain", "covariate": "rain=" + ",".join("wdd" * 4), "gof": True},
+    ),
     "popan with dots": (dotted(_OPEN, 2), _POPAN),
     "popan": (_OPEN, _POPAN | {"gof": True}),
     "popan, few animals": (_SPARSE, _POPAN),
@@ -199,6 +207,16 @@ KINAMAN = {
     "likelihood, densities": (recounted(_GAPS, lambda counts: counts / 8), _FIT | {"counts": "by-visit"}),
     "likelihood, first unseen": (_UNSEEN, _FIT | {"mortality": "stage", "last_stage": "moults"}),
     "likelihood, own rate": (_SEASON, _FIT | {"last_stage": "own-rate", "entry": "normal", "dispersion": 2}),
+    "likelihood, clumped by visit": (
+        recounted(
+            _CLUMPED,
+            lambda counts: (
+                counts * [0.6, 1, 1, 1] * (1.1 + np.sin(np.arange(len(counts)) ** 2))[:, None]
+            ).round(),
+        ),
+        _FIT,
+    ),
+    "likelihood, few animals": (simulated("kinaman", interval=6, entering=1500, durations="10,7"), _FIT),
     "likelihood, exuviae": (changed(_SEASON, stages=("egg", "larva", "pupa", "exuviae")), _FIT),
     "proportions": (_SEASON, _SHARES),
     "proportions, clumped": (_CLUMPED, _SHARES),
@@ -230,6 +248,9 @@ BEVERTONHOLT = {
         {"exploitation": "0,0.5", "lc_ratio": "0.3,0.7", "maturity": "12,15"},
     ),
     "around its own selection": (_sheet(_LENGTHS + "M = 0.8 ± 0.1"), {"fishing": "0.5,1", "bootstrap": 20}),
+    "lengths alone": (_sheet("Linf = 45|K = 0.5|M = 0.8"), {}),
+    "lengths and a fishery": (_sheet("Linf = 45|K = 0.5|M = 0.8|Lr = 8|Z = 0.7|Lc = 15"), {"fishing": "1"}),
+    "no natural mortality": (_sheet("Winf = 100|K = 0.5|t0 = 0|M = 0|tr = 1|tm = 9"), _SMALL),
     "recruits before t0": (_sheet("Winf = 100|K = 0.5|t0 = 0.5|M = 0.9|tr = 0"), {}),
     "advice": (_sheet(_LENGTHS + "Lm50 = 24|Lm95 = 29"), {"model": "advice", "bootstrap": 40}),
     "advice by temperature": (_sheet(_LENGTHS), {"model": "advice", "temperature": 25, "bootstrap": 40}),
@@ -269,6 +290,9 @@ BHATTACHARYA = {
         recounted(_GROWING, lambda counts: (100 * counts / counts.sum(axis=1)[:, None]).round(3)),
         _GROWTH,
     ),
+    "linked growth in seasons": (_FISHED, {"model": "ml", "cohorts": 3, "growth": True}),
+    "catch curve, K given": (_FISHED, {"model": "catch-curve", "k": 0.45}),
+    "catch curve, Linf given": (_STEPS, {"model": "catch-curve", "linf": 50}),
     "catch curve": (_FISHED, {"model": "catch-curve"}),
     "catch curve, growth given": (_FISHED, {"model": "catch-curve", "linf": 45, "k": 0.5, "points": "16-28"}),
     "catch curve of one sample": (_PORGY, {"model": "catch-curve", "linf": 33, "k": 0.3}),

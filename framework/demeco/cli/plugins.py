@@ -114,7 +114,8 @@ def _check(terminal: Terminal, name: str) -> None:
     found, failed = cases(name, registry=terminal.registry), 0
     for case in found:
         try:
-            case.run()
+            with terminal.progress():
+                case.run()
             terminal.print(_("ok      {case}", case=case))
         except AssertionError as error:
             failed += 1

@@ -22,6 +22,7 @@ from demeco_bhattacharya.models import (
     growth_findings,
     joint_findings,
     joint_fits,
+    joint_summary,
     points,
     raised,
 )
@@ -274,3 +275,18 @@ def test_the_rough_search_looks_at_fourteen_samples_of_thirty_classes_from_nine_
     assert (rough.sizes.tolist(), 15 <= rough.shares.shape[1] <= 30) == ([150] * 14, True)
     assert np.diff(np.sort(rough.times)).max() < 3.5 / 12
     assert best.theta[:2] == approx(fitted.joint.best.theta[:2], abs=0.1)
+
+
+@pytest.mark.parametrize(
+    ("codes", "trusted"), [([], True), (["lack_of_fit"], True), (["sparse_data", "growth_unreliable"], False)]
+)
+def test_a_joint_fit_is_trusted_unless_it_is_called_unreliable(fitted, monkeypatch, codes, trusted):
+    monkeypatch.setattr(
+        joint_findings, "cautions", lambda *_given: [demeco.Caution(code, "") for code in codes]
+    )
+    assert joint_findings.is_trusted(fitted) is trusted
+
+
+def test_times_of_year_alone_are_moved_by_whole_years():
+    dates = np.isin(joint_summary.REPORTED, ["t_anchor", "ts", "t_second"])
+    assert joint_summary.aligned(np.full(13, 0.95), np.full(13, 0.05)) == approx(np.where(dates, -0.05, 0.95))

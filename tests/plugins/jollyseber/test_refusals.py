@@ -9,7 +9,7 @@ from scipy.special import expit
 import demeco
 from demeco_capture.modelling import Study
 from demeco_jollyseber.dataset import Captures
-from demeco_jollyseber.models import closed_findings, samples
+from demeco_jollyseber.models import background, closed_findings, samples
 from demeco_jollyseber.models.cjs import CJS
 from demeco_jollyseber.models.closed import Closed
 from demeco_jollyseber.models.popan import POPAN
@@ -190,3 +190,32 @@ def test_a_covariate_of_the_periods_may_begin_at_the_second():
 def test_the_fit_tests_go_by_their_published_names(example):
     text = report(demeco.analyse(demeco.load(example("voles.csv")), gof=True))
     assert [name for name in ("3.SR", "3.SM", "2.CT", "2.CL") if f"\n{name} " not in text] == []
+
+
+@pytest.mark.parametrize(
+    ("estimate", "se", "vague"), [(100, 100, False), (100, 101, True), (None, None, True), (100, None, False)]
+)
+def test_a_size_whose_error_passes_it_has_no_useful_upper_limit(estimate, se, vague):
+    rows = [demeco.Estimate("p", {}, 0.1, 0.2), demeco.Estimate("N", {}, estimate, se)]
+    assert [each.code for each in closed_findings._size_cautions(rows)] == ["sparse_data"] * vague
+
+
+@pytest.mark.parametrize(
+    ("model", "words", "count"),
+    [
+        ("cjs", "", 5),
+        ("pradel", "area that is sampled", 6),
+        ("closed", "during the study", 3),
+        ("robust", "within a primary period", 4),
+    ],
+)
+def test_each_model_lists_its_own_assumptions(model, words, count):
+    found = background.assumptions(model)
+    assert (len(found), words in " ".join(found)) == (count, True)
+
+
+def test_a_capture_probability_above_one_is_marked():
+    """The corrected N falls below the catch, since no marked animal was ever missed."""
+    rows = demeco.analyse(animals("1110:9 0110:2 0111:9 1111:9"), "corrected").select("p")
+    assert [row.code == "out_of_range" for row in rows] == [(row.estimate or 0) > 1 for row in rows]
+    assert "out_of_range" in {row.code for row in rows}

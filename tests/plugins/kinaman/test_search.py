@@ -1,5 +1,7 @@
 """Where the fits of stage counts start, how far they may go, and which variants are tried."""
 
+from types import SimpleNamespace
+
 import attrs
 import numpy as np
 import pytest
@@ -221,3 +223,18 @@ def test_a_fit_that_does_not_settle_gives_no_estimates(monkeypatch, model):
         monkeypatch.setattr(module, "climb", unsettled)
     with pytest.raises(demeco.EstimationError, match="did not settle"):
         demeco.analyse(season(COUNTS), model)
+
+
+@pytest.mark.parametrize(("inflation", "taken"), [(2.7, "moults"), (2.8, "dies")])
+def test_a_gain_must_stay_above_the_margin_once_it_is_divided_by_its_inflation(monkeypatch, inflation, taken):
+    """One more parameter gains 22 in deviance, and must gain 6 + 2."""
+
+    def fit(_season, variant, *_near):
+        more = variant.last_stage == "moults"
+        model = SimpleNamespace(variant=variant, stages=4, size=9 + more)
+        return SimpleNamespace(model=model, summit=SimpleNamespace(settled=True), aicc=100 - 20 * more)
+
+    monkeypatch.setattr(variants, "fit", fit)
+    monkeypatch.setattr(variants, "scatter_of", lambda _fit, poisson: None)
+    monkeypatch.setattr(variants, "_inflation", lambda *_given: inflation)
+    assert variants.choose(None, {})[0].model.variant.last_stage == taken
