@@ -1,4 +1,4 @@
-"""Simulated studies that break a model's assumptions mildly. Each takes a seed, and keeps its true values."""
+"""Simulated studies that keep a model's assumptions, or break them mildly. Each has its true values."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -8,6 +8,7 @@ from attrs import evolve
 
 import demeco
 from demeco_bhattacharya.dataset import Lengths
+from demeco_kinaman.dataset import StageCounts
 
 _TOTALS = "N", "B", "N_super"
 
@@ -52,3 +53,36 @@ def skewed(method: str, seed: Sequence[int], *, animals: int) -> demeco.Simulati
     edges = np.arange(np.floor(lengths.min()), lengths.max() + 1)
     data = Lengths(tuple(edges.tolist()), (tuple(np.histogram(lengths, edges)[0].tolist()),), ())
     return evolve(demeco.simulate(method, seed=seed, animals=animals), dataset=data)
+
+
+def steady_stock(_method: str, seed: Sequence[int], *, animals: int, cv: float = 0) -> demeco.Simulation:
+    """A catch with constant recruitment and Z, and selection logistic in age. Linf varies by `cv`."""
+    Linf, K, Z, selection = 60, 0.4, 1.2, np.array([18, 24])
+    rng, (half, most) = np.random.default_rng(seed), -np.log(1 - selection / Linf) / K
+    ages = rng.exponential(1 / Z, 10 * animals)
+    ages = ages[rng.random(len(ages)) < 1 / (1 + 19 ** ((half - ages) / (most - half)))][:animals]
+    lengths = rng.normal(Linf, cv * Linf, animals) * -np.expm1(-K * ages)
+    edges = np.arange(lengths.max() + 1)
+    data = Lengths(tuple(edges.tolist()), (tuple(np.histogram(lengths, edges)[0].tolist()),), ())
+    truth = dict(zip(("L50", "L95"), selection.tolist(), strict=True))
+    truth |= {"Z": Z, "Z_mean_length": Z, "wetherall_Linf": Linf, "wetherall_Z_K": Z / K}
+    rows = [demeco.Estimate(name, {}, value) for name, value in truth.items()]
+    return demeco.Simulation(data, rows, options={"linf": Linf, "k": K})
+
+
+def shares_by_stage(
+    _method: str, seed: Sequence[int], *, fraction: float, missed: float = 0
+) -> demeco.Simulation:
+    """12 samples from 20,000 animals. Each stage is found `missed` less often than the one before."""
+    rng, times, ends = np.random.default_rng(seed), np.linspace(40, 480, 12), np.array([120, 200, 270, 350])
+    grown = rng.logistic(times, np.sqrt(1.5 * times), (round(20_000 * fraction), len(times))).T
+    counts = np.array([np.bincount(np.searchsorted(ends, each), minlength=5) for each in grown])
+    counts = rng.binomial(counts, (1 - missed) ** np.arange(5))
+    data = StageCounts(tuple("ABCDE"), tuple(times.tolist()), tuple(map(tuple, counts.tolist())))
+    truth = {"entry_time": ends, "duration": np.diff(ends)}
+    rows = [
+        demeco.Estimate(name, {"stage": stage}, value)
+        for name, values in truth.items()
+        for stage, value in enumerate(values.tolist(), 2)
+    ]
+    return demeco.Simulation(data, [*rows, demeco.Estimate("b2", {}, 1.5)], options={"zero": 0})

@@ -1,6 +1,7 @@
 """The simulated studies behind each row of docs/coverage.md: their sizes, their numbers and their seed."""
 
 from collections.abc import Callable, Sequence
+from functools import partial
 from typing import Any, NamedTuple
 
 import demeco
@@ -144,9 +145,28 @@ SETTINGS = [
         for model, design in _STAGES.items()
         for label, fit in _STAGE_FITS.items()
     ),
+    Setting("kinaman", "likelihood", "", _COUNTED, _STAGE, runs=_SLOW),
+    Setting(
+        "kinaman",
+        "proportions",
+        "",
+        _COUNTED,
+        "duration entry_time b2",
+        sound=departures.shares_by_stage,
+        broken=partial(departures.shares_by_stage, missed=0.1),
+    ),
     Setting("bevertonholt", "yield", "delta method", _AGED, _YIELDS),
     Setting("bevertonholt", "yield", "drawn inputs", _AGED, _YIELDS, {}, {"bootstrap": 100}, _SLOW),
     Setting("bhattacharya", "ml", "", _MEASURED, _COHORTS),
     Setting("bhattacharya", "ml", "bootstrap", _MEASURED, _COHORTS, {}, _BOOTSTRAP, _SLOWEST),
     Setting("bhattacharya", "lines", "bootstrap", _MEASURED, _COHORTS, {}, {"bootstrap": 200}, _SLOWEST),
+    Setting(
+        "bhattacharya",
+        "catch-curve",
+        "",
+        (500, 5000),
+        "Z L50 L95 Z_mean_length wetherall_Linf wetherall_Z_K",
+        sound=departures.steady_stock,
+        broken=partial(departures.steady_stock, cv=0.05),
+    ),
 ]

@@ -94,7 +94,10 @@ class JointDetails:
 
 @frozen(kw_only=True)
 class CatchDetails:
-    """By class: its relative age, its point, and the line there. `first` and `last` count from 1."""
+    """By class: its relative age, its point, and the line there. `first` and `last` count from 1.
+
+    `Z_se` is the error behind the limits of Z, which may exceed that of the regression.
+    """
 
     ages: Array
     heights: Array
@@ -103,3 +106,4 @@ class CatchDetails:
     last: int
     correlations: Mapping[str, float]
     growth: JointDetails | None = None
+    Z_se: float | None = None

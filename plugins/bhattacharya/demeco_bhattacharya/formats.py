@@ -63,7 +63,8 @@ def _fitted(result: Result, say: Callable[[str], str]) -> Iterator[str]:
     if data.unit.lower() in _UNITS:
         yield f"length_unit = {data.unit.lower()}"
     for name, row in rows.items():
-        yield f"{_SYMBOLS[name]} = {row.estimate:.6g}" + (f" +- {row.se:.4g}" if row.se else "")
+        se = result.details.get(f"{name}_se") or row.se
+        yield f"{_SYMBOLS[name]} = {row.estimate:.6g}" + (f" +- {se:.4g}" if se else "")
     doubts = [each.message for each in result.warnings if each.code in _DOUBTS]
     if "Z" in rows and "L50" not in rows:
         first = next(low for low, *counts in zip(data.edges, *data.counts, strict=False) if any(counts))

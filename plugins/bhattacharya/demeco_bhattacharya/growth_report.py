@@ -164,10 +164,11 @@ def _catch(result: Result, data: Lengths, details: CatchDetails) -> Iterator[Blo
         )
     ]
     if details.growth is None:
+        notes += _wider(result.get("Z").se, details.Z_se)
         notes.append(
             _(
-                "These are the usual limits of a regression. They take growth as exact and year classes as "
-                "equal, so they are mostly too narrow. With dated samples, --model growth allows for both."
+                "The limits take growth as exact and year classes as equal, so they are mostly too narrow. "
+                "With dated samples, --model growth allows for both."
             )
         )
     yield _table(result, _MORTALITY, notes)
@@ -181,6 +182,15 @@ def _catch(result: Result, data: Lengths, details: CatchDetails) -> Iterator[Blo
     if result.get("L50").estimate is not None:
         caption = _("Selection: the animals caught, over those that the line expects.")
         yield Figure(caption, partial(figures.selection, result, data, details), height=2.3)
+
+
+def _wider(usual: float | None, whole: float | None) -> Iterator[str]:
+    if usual and whole and whole > 1.01 * usual:
+        yield _(
+            "The SE of Z is that of the regression, as other programs give it. Its limits rest on an error "
+            "of {se:.2g}, since classes with few animals are less sure than a regression takes them to be.",
+            se=whole,
+        )
 
 
 def _points(data: Lengths, details: CatchDetails) -> Table:

@@ -336,7 +336,11 @@ def _catch_curve(result: Result, details: CatchDetails) -> Iterator[str]:
             level=level,
         )
         if details.growth
-        else _("The {level}% intervals use Student's t, and rest on the scatter about the line.", level=level)
+        else _(
+            "The {level}% intervals use Student's t, and rest on the number of animals in each class and on "
+            "the scatter about the line.",
+            level=level,
+        )
     )
     yield _(
         "The estimate was checked against the mean length ({mean}) and a Powell-Wetherall plot ({plot}).",

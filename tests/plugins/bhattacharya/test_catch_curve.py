@@ -5,11 +5,12 @@ import pytest
 from pytest import approx  # noqa: PT013
 from scipy import stats
 from scipy.linalg import block_diag
+from scipy.special import logit
 
 import demeco
 from demeco_bhattacharya.models import catch_curve
 
-from ..plain import assert_cells, cells, delta, interval, numbers, warning
+from ..plain import assert_cells, cells, delta, interval, jacobian, numbers, warning
 from .by_hand import sample
 
 EDGES = np.arange(4.0, 42, 2)
@@ -26,8 +27,10 @@ COUNTS = np.random.default_rng(1).poisson(9000 * STEADY / (1 + 19 ** ((11 - MIDD
 HEIGHTS = np.log(COUNTS.clip(1) / np.diff(age(EDGES)))
 
 
-def regression(x, y):
-    return np.polyfit(x, y, 1, cov=True)
+def regression(x, y, variances):
+    """The slope and intercept, and their covariance if each y has its own variance."""
+    slopes = jacobian(lambda each: np.polyfit(x, each, 1), y)
+    return np.polyfit(x, y, 1), slopes @ np.diag(variances) @ slopes.T
 
 
 @pytest.fixture(scope="module")
@@ -35,9 +38,14 @@ def result():
     return demeco.analyse(sample(EDGES, COUNTS), "catch-curve", points="7-14", level=0.9, **GROWTH)
 
 
-def test_z_is_minus_the_slope_with_students_limits(result):
-    line = stats.linregress(age(MIDDLES)[6:14], HEIGHTS[6:14])
-    assert_cells(cells(result, "Z"), interval(-line.slope, line.stderr, level=0.9, df=6))
+def test_z_is_minus_the_slope_with_the_usual_error_and_limits_that_allow_for_thin_classes(result):
+    x, y = age(MIDDLES)[6:14], HEIGHTS[6:14]
+    line, se = stats.linregress(x, y), np.sqrt(regression(x, y, 1 / COUNTS[6:14])[1][0, 0])
+    assert_cells(
+        cells(result, "Z"), [-line.slope, line.stderr, *interval(-line.slope, se, level=0.9, df=6)[2:]]
+    )
+    assert f"Z = {-line.slope:.6g} +- {se:.4g}\n" in demeco.render(result, "ypr")
+    assert f"rest on an error of {se:.2g}," in " ".join(demeco.render(result, "text").split())
     assert (result.statistics["points"], result.statistics["df"]) == (8, 6)
     assert [(row.estimate, row.code) for row in result.select("Linf", "K")] == [
         (40.5, "fixed"),
@@ -47,12 +55,30 @@ def test_z_is_minus_the_slope_with_students_limits(result):
     assert not result.chosen
 
 
+@pytest.mark.parametrize("wider", [True, False])
+def test_scatter_beyond_counting_is_shared_by_all_classes_and_no_limit_is_narrower_than_the_usual(wider):
+    """With thin classes at the ends of the line, which weigh most; and then in its middle."""
+    edges = 40.5 * -np.expm1(-0.5 * np.linspace(1, 2.4, 8))
+    counts = np.array([901, 503, 455, 190, 163, 52, 23]) if wider else np.array([97, 61, 2, 1, 3, 41, 29])
+    x, y = age((edges[1:] + edges[:-1]) / 2), np.log(counts / 0.2)
+    line = stats.linregress(x, y)
+    leverage = 1 / 7 + (x - x.mean()) ** 2 / (7 * x.var())
+    excess = (line.stderr**2 * 7 * x.var()) - (1 - leverage) @ (1 / counts) / 5
+    se = np.sqrt(regression(x, y, 1 / counts + excess)[1][0, 0])
+    assert excess > 0
+    assert (se > line.stderr) == wider
+    found = demeco.analyse(sample(edges, counts), "catch-curve", points="1-7", **GROWTH)
+    assert_cells(cells(found, "Z")[0, 2:], interval(-line.slope, max(se, line.stderr), df=5)[2:])
+    assert ("as other programs" in " ".join(demeco.render(found, "text").split())) == wider
+
+
 def test_selection_is_a_logistic_through_observed_over_expected_with_the_errors_of_both_lines(result):
-    ages, (line, of_line) = age(MIDDLES), regression(age(MIDDLES)[6:14], HEIGHTS[6:14])
+    ages, (line, of_line) = age(MIDDLES), regression(age(MIDDLES)[6:14], HEIGHTS[6:14], 1 / COUNTS[6:14])
     short = np.flatnonzero(HEIGHTS[:6] - np.polyval(line, ages[:6]) < np.log(0.95))
 
     def ogive(line):
-        return regression(ages[short], -np.log(np.exp(np.polyval(line, ages[short]) - HEIGHTS[short]) - 1))
+        caught = np.exp(HEIGHTS[short] - np.polyval(line, ages[short]))
+        return regression(ages[short], logit(caught), 1 / COUNTS[short] / (1 - caught) ** 2)
 
     def lengths(b):
         slope, intercept = ogive(b[:2])[0] + b[2:]
@@ -78,7 +104,7 @@ def test_a_line_that_is_far_from_the_joint_fit_says_so(example):
     assert numbers(warning(line, "models_disagree")) == approx(both, rel=5e-3)
 
 
-def test_the_checks_are_beverton_and_holts_and_wetheralls_with_the_scatter_of_the_counts(result):
+def test_the_checks_are_beverton_and_holts_and_wetheralls_with_the_errors_of_the_counts(result):
     def checks(logs):
         counts = np.exp(logs)
         means = np.array([np.average(MIDDLES[at:], weights=counts[at:]) for at in range(6, 14)])
@@ -86,9 +112,8 @@ def test_the_checks_are_beverton_and_holts_and_wetheralls_with_the_scatter_of_th
         b, a = np.polyfit(EDGES[6:14], means - EDGES[6:14], 1, w=np.sqrt(beyond))
         return [0.5 * (40.5 - means[0]) / (means[0] - EDGES[6]), -a / b, -(1 + b) / b]
 
-    residuals = (HEIGHTS - np.polyval(np.polyfit(age(MIDDLES)[6:14], HEIGHTS[6:14], 1), age(MIDDLES)))[6:14]
     counts = COUNTS + 1e-12
-    found = delta(checks, np.log(counts), np.diag(COUNTS[6:14] @ residuals**2 / 6 / counts * (COUNTS > 0)))
+    found = delta(checks, np.log(counts), np.diag((COUNTS > 0) / counts))
     rows = cells(result, "Z_mean_length", "wetherall_Linf", "wetherall_Z_K")
     assert_cells(rows, interval(*found, "log", 0.9, df=6), rel=1e-4)
     assert found[0] == approx([1.5, 40.5, 3], rel=0.1)
@@ -101,6 +126,23 @@ def test_unaided_points_run_from_past_the_top_to_85_percent_of_linf_and_repeat()
     assert demeco.analyse(data, "catch-curve", **GROWTH, **unaided.chosen).estimates == unaided.estimates
     many = demeco.analyse(sample(EDGES, 100 * COUNTS), "catch-curve", **GROWTH)
     assert cells(many) == approx(cells(unaided), rel=1e-5, nan_ok=True)
+
+
+@pytest.mark.parametrize(
+    ("half", "stop", "first"), [(5.1, 20, 9), (5, 20, 8), (5.1, 14, 8), (5.1, 11, 6), (5.2, 20, 6)]
+)
+def test_a_line_that_starts_70_percent_caught_moves_to_95_if_six_points_remain(half, stop, first):
+    """The log odds of capture are age - `half`: those of 70% at 0.85 past it, and of 95% at 2.94."""
+    ages = np.arange(20.0)
+    heights = -0.3 * ages - np.log1p(np.exp(half - ages)) * (ages < 6)
+    assert catch_curve.fully_caught(ages, heights, slice(6, stop)) == slice(first, stop)
+
+
+def test_the_line_keeps_its_first_classes_if_the_others_do_not_fall():
+    ages = np.arange(15.0)
+    heights = np.array([0, 0, 0, 0, 0, 0, 3, 2, 1, 0, 0, 0, 0, 0, 0.1])
+    heights[:6] = np.polyval(np.polyfit(ages[6:], heights[6:], 1), ages[:6]) - np.logaddexp(0, 5.1 - ages[:6])
+    assert catch_curve.fully_caught(ages, heights, slice(6, 15)) == slice(6, 15)
 
 
 @pytest.mark.parametrize(

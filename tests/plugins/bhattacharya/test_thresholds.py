@@ -188,11 +188,14 @@ def test_an_ogive_needs_two_rising_classes_of_which_one_is_at_most_half_caught(c
 
 
 @pytest.mark.parametrize(("line", "told"), [(1.09, False), (1.11, True), (0.91, False), (0.89, True)])
-def test_a_line_a_tenth_from_the_joint_fit_disagrees(line, told):
-    found = catch_findings._disagreement(
-        Estimate("Z", {}, 2 * line), [Estimate("K", {}, 9), Estimate("Z", {}, 2)]
-    )
-    assert [numbers(each.message) for each in found] == [approx([2 * line, 2])] * told
+@pytest.mark.parametrize("name", ["Z", "L50"])
+def test_a_line_a_tenth_from_the_joint_fit_disagrees(name, line, told):
+    joint = [Estimate(each, {}, 2) for each in ("K", "Z", "L50")]
+    own = [evolve(row, estimate=2 * line) if row.parameter in ("K", name) else row for row in joint]
+    found = [each.message for each in catch_findings._disagreement(own, joint)]
+    assert [f"{name} of {2 * line:.3g}, and the fit of all samples at once 2." in each for each in found] == [
+        True
+    ] * told
 
 
 @pytest.mark.parametrize(
@@ -204,7 +207,7 @@ def test_given_growth_is_doubted_when_it_strains_the_dates(fitted, monkeypatch, 
     scatters, own = iter([held, held, free]), joint_findings.plain_rows(fitted, Choices(), 2)["Z"]
     monkeypatch.setattr(joint_findings, "fit", lambda *_given: fitted)
     monkeypatch.setattr(catch_findings, "dispersion", lambda _joint: next(scatters))
-    found = catch_findings._against_the_dates(None, 45, 0.5, evolve(own, se=own.se / error), 0.95)
+    found = catch_findings._against_the_dates(None, 45, 0.5, [evolve(own, se=own.se / error)], 0.95)
     assert [each.code for each in found] == codes
 
 

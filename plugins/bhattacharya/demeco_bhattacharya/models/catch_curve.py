@@ -5,25 +5,33 @@ and Z is minus the slope of their line (Pauly 1984). Points are classes, and `ch
 """
 
 import numpy as np
-from attrs import frozen
+from attrs import evolve, frozen
 
 from demeco_bhattacharya.models.lines import Array
 
 _NEAR_LINF = 0.85  # beyond it, a length says more of the animal's own Linf than of its age
 _FULLY = 0.95  # above it the log odds are noise, and one class at 0.999 would settle the ogive
+_NEARLY = 0.7
 _FEWEST = 4  # animals in a class that is taken unaided
+_KEPT = 6  # points that the line keeps, though some be not yet fully caught
 
 
 @frozen
 class Regression:
-    """`coefficients` are the intercept and the slope."""
+    """`coefficients` are the intercept and the slope, and `influence` their derivatives by each y."""
 
     coefficients: Array
     covariance: Array
     df: int
+    influence: Array
 
     def at(self, x: Array) -> Array:
         return np.asarray(self.coefficients[0] + self.coefficients[1] * x)
+
+    def allowing_for(self, variances: Array) -> "Regression":
+        """With the errors that these variances of y give, if they leave the slope less sure."""
+        covariance = self.influence * variances @ self.influence.T
+        return self if covariance[1, 1] <= self.covariance[1, 1] else evolve(self, covariance=covariance)
 
 
 def regress(x: Array, y: Array, weights: Array | None = None) -> Regression:
@@ -32,7 +40,8 @@ def regress(x: Array, y: Array, weights: Array | None = None) -> Regression:
     inverse = np.linalg.pinv(design)
     coefficients = inverse @ (root * y)
     squares = ((root * y - design @ coefficients) ** 2).sum()
-    return Regression(coefficients, inverse @ inverse.T * (squares / df if df > 0 else np.nan), df)
+    covariance = inverse @ inverse.T * (squares / df if df > 0 else np.nan)
+    return Regression(coefficients, covariance, df, inverse * root)
 
 
 def points(edges: Array, counts: Array, Linf: float, K: float) -> tuple[Array, Array]:
@@ -59,17 +68,46 @@ def choose(edges: Array, counts: Array, Linf: float, K: float) -> slice | None:
     return None
 
 
+def fully_caught(ages: Array, heights: Array, chosen: slice) -> slice:
+    """Less the first classes, where the selection that this line implies is not yet complete.
+
+    It is done once, and only if selection is nearly complete. Otherwise the line climbs a strong year class.
+    """
+    left = slice(chosen.start)
+    found = ogive(ages[left], shares(ages, heights, line(ages, heights, chosen))[left])
+    if found is None or found.at(ages)[chosen.start] < _log_odds(_NEARLY):
+        return chosen
+    short = (found.at(ages) < _log_odds(_FULLY)).sum()
+    latest = np.flatnonzero(np.isfinite(heights[: chosen.stop]))[-_KEPT:][0]
+    later = slice(max(chosen.start, int(min(short, latest))), chosen.stop)
+    return later if line(ages, heights, later).coefficients[1] < 0 else chosen
+
+
 def line(ages: Array, heights: Array, chosen: slice) -> Regression:
     known = np.isfinite(heights[chosen])
     return regress(ages[chosen][known], heights[chosen][known])
 
 
-def ogive(ages: Array, caught: Array) -> Regression | None:
-    """The log odds of capture against age, in the classes that are not yet fully caught."""
+def shares(ages: Array, heights: Array, whole: Regression) -> Array:
+    """Observed over predicted."""
+    return np.asarray(np.exp(heights - whole.at(ages)))
+
+
+def _log_odds(share: Array | float) -> Array:
+    return np.asarray(np.log(share / (1 - share)))
+
+
+def ogive(ages: Array, caught: Array, variances: Array | None = None) -> Regression | None:
+    """The log odds of capture against age, in the classes that are not yet fully caught.
+
+    `variances` are those of the log counts.
+    """
     short = caught < _FULLY
     if short.sum() < 2 or caught[short].min() > 0.5:
         return None
-    found = regress(ages[short], np.log(caught[short] / (1 - caught[short])))
+    found = regress(ages[short], _log_odds(caught[short]))
+    if variances is not None:
+        found = found.allowing_for(variances[short] / (1 - caught[short]) ** 2)
     return found if found.coefficients[1] > 0 else None
 
 
@@ -78,9 +116,13 @@ def selection_lengths(coefficients: Array, Linf: float, K: float) -> Array:
     return np.asarray(Linf * -np.expm1(-K * (np.log([1, 19]) - coefficients[0]) / coefficients[1]))
 
 
-def dispersion(counts: Array, residuals: Array) -> float:
-    """The variance of a count over its mean, from how the log counts scatter about the line."""
-    return float(np.nansum(counts * residuals**2) / (np.isfinite(residuals).sum() - 2))
+def variances(animals: Array, ages: Array, heights: Array, chosen: slice) -> Array:
+    """Of each log count: one over its animals, plus the scatter about the line that this leaves over."""
+    whole, known = line(ages, heights, chosen), np.isfinite(heights[chosen])
+    x, y, counted = (each[chosen][known] for each in (ages, heights, animals))
+    leverage = whole.influence[0] + whole.influence[1] * x
+    excess = ((y - whole.at(x)) ** 2 - (1 - leverage) / counted).sum() / whole.df
+    return np.where(animals > 0, 1 / animals + max(excess, 0), 0)
 
 
 def _beyond(edges: Array, counts: Array) -> tuple[Array, Array]:

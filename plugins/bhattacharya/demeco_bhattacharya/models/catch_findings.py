@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from functools import partial
 
 import numpy as np
-from attrs import frozen
+from attrs import evolve, frozen
 
 from demeco import Catalogue, Caution, Context, Estimate, EstimationError, Findings
 from demeco.toolkit import intervals
@@ -20,7 +20,7 @@ _ = Catalogue("demeco_bhattacharya")
 
 _NAMES = ("Linf", "K", "Z", "L50", "L95", "Z_mean_length", "wetherall_Linf", "wetherall_Z_K")
 _SURER = 1.5  # the error of Z in the joint fit, over that of the line
-_APART = 0.1  # the relative gap between the Z of the two
+_APART = 0.1  # the relative gap between the Z, or the L50, of the two
 _STRAINED, _WORSE = 1.5, 1.3  # the dispersion about a given curve, and over that about the best
 _NO_CHECK = _("The mean lengths do not fall towards a limit, as this method needs.")
 
@@ -34,13 +34,20 @@ class _Catch:
     chosen: slice
 
     def fits(
-        self, Linf: float, K: float, shift: Array
+        self, Linf: float, K: float, shift: Array, variances: Array | None = None
     ) -> tuple[catch_curve.Regression, catch_curve.Regression | None]:
-        """The line, and the ogive under that line moved by `shift`."""
+        """The line, and the ogive under that line moved by `shift`.
+
+        Least squares take all points as equally sure. Given the `variances` of the log counts, the errors
+        are no less than those imply.
+        """
         ages, heights = catch_curve.points(self.edges, self.counts, Linf, K)
         line, left = catch_curve.line(ages, heights, self.chosen), slice(self.chosen.start)
-        caught = np.exp(heights - line.at(ages) - shift[0] - shift[1] * ages)
-        return line, catch_curve.ogive(ages[left], caught[left])
+        caught = catch_curve.shares(ages, heights - shift[0] - shift[1] * ages, line)[left]
+        if variances is None:
+            return line, catch_curve.ogive(ages[left], caught)
+        of_points = variances[self.chosen][np.isfinite(heights[self.chosen])]
+        return line.allowing_for(of_points), catch_curve.ogive(ages[left], caught, variances[left])
 
     def values(self, inputs: Array) -> Array:
         """Those of `_NAMES`, from log Linf, log K, and shifts of the line's and the ogive's coefficients."""
@@ -69,17 +76,18 @@ def estimate(
     edges, samples = np.array(data.edges, float), np.array([each for each in data.counts if any(each)], float)
     with np.errstate(all="ignore"):
         ages, heights = catch_curve.points(edges, samples.sum(axis=0), linf, k)
-        catch = _Catch(
-            edges,
-            samples.sum(axis=0),
-            _chosen(edges, samples, heights, (linf, k), points[-1] if points else None),
+        animals = samples.sum(axis=0) / min(map(raised.unit, samples))
+        chosen = (
+            _given_points(edges, heights, linf, *points[-1]) if points else _unaided(edges, animals, linf, k)
         )
+        catch = _Catch(edges, samples.sum(axis=0), chosen)
         line = catch_curve.line(ages, heights, catch.chosen)
         if line.coefficients[1] >= 0:
             raise EstimationError(
                 _("The catch curve does not fall along these points. Choose others with --points.")
             )
-        values, covariance = _errors(catch, linf, k, heights - line.at(ages), fitted)
+        variances = catch_curve.variances(animals, ages, heights, chosen)
+        values, covariance = _errors(catch, linf, k, variances, fitted)
     rows = [
         *([row for row in growth.estimates if row.parameter in _NAMES[:2]] or _given(linf, k)),
         *_rows(values, covariance, intervals.t_quantile(context.level, line.df)),
@@ -87,10 +95,11 @@ def estimate(
     known = [at for at in range(5) if rows[at].se is not None]
     first, last = catch.chosen.start + 1, catch.chosen.stop
     if fitted:
-        doubts = [*growth.warnings, *_disagreement(rows[2], growth.estimates)]
+        doubts = [*growth.warnings, *_disagreement(rows, growth.estimates)]
     else:
         doubts = [*_cautions(linf, longest(edges, samples), edges[last])]
-        doubts = doubts or [*_against_the_dates(data, linf, k, rows[2], context.level)]
+        doubts = doubts or [*_against_the_dates(data, linf, k, rows, context.level)]
+        rows[2] = evolve(rows[2], se=float(np.sqrt(line.covariance[1, 1])))  # as other programs give it
     return Findings(
         rows,
         statistics={"points": line.df + 2, "df": line.df},
@@ -105,46 +114,45 @@ def estimate(
                 [_NAMES[at] for at in known], covariance[np.ix_(known, known)]
             ),
             growth=growth.details if fitted else None,
+            Z_se=float(np.sqrt(covariance[2, 2])),
         ),
         chosen={} if points else {"points": [f"{first}-{last}"]},
     )
 
 
-def _chosen(
-    edges: Array, samples: Array, heights: Array, growth: tuple[float, float], points: tuple[int, int] | None
-) -> slice:
-    if points is None:
-        pooled = samples.sum(axis=0)
-        if chosen := catch_curve.choose(edges, pooled / min(map(raised.unit, samples)), *growth):
-            return chosen
-        raise EstimationError(
-            _(
-                "Fewer than three classes lie between the top of the catch curve and Linf ({Linf:.4g}). "
-                "Check Linf and its unit, or take narrower classes.",
-                Linf=growth[0],
-            )
+def _unaided(edges: Array, animals: Array, Linf: float, K: float) -> slice:
+    if chosen := catch_curve.choose(edges, animals, Linf, K):
+        return catch_curve.fully_caught(*catch_curve.points(edges, animals, Linf, K), chosen)
+    raise EstimationError(
+        _(
+            "Fewer than three classes lie between the top of the catch curve and Linf ({Linf:.4g}). "
+            "Check Linf and its unit, or take narrower classes.",
+            Linf=Linf,
         )
-    first, last = points
-    if last > len(heights) or edges[last] >= growth[0] or np.isfinite(heights[first - 1 : last]).sum() < 3:
+    )
+
+
+def _given_points(edges: Array, heights: Array, Linf: float, first: int, last: int) -> slice:
+    if last > len(heights) or edges[last] >= Linf or np.isfinite(heights[first - 1 : last]).sum() < 3:
         raise EstimationError(
             _(
                 "--points {first}-{last}: choose three or more classes with animals, among the {n} that lie "
                 "below Linf.",
                 first=first,
                 last=last,
-                n=int((edges[1:] < growth[0]).sum()),
+                n=int((edges[1:] < Linf).sum()),
             )
         )
     return slice(first - 1, last)
 
 
 def _errors(
-    catch: _Catch, Linf: float, K: float, residuals: Array, fitted: Fitted | None
+    catch: _Catch, Linf: float, K: float, variances: Array, fitted: Fitted | None
 ) -> tuple[Array, Array]:
     """The values of `_NAMES`, and their covariance by the delta method."""
-    line, ogive = catch.fits(Linf, K, np.zeros(2))
+    line, ogive = catch.fits(Linf, K, np.zeros(2), variances)
     inputs, spread = np.array([*np.log([Linf, K]), 0, 0, 0, 0]), np.zeros((6, 6))
-    spread[2:4, 2:4], spread[4:, 4:] = line.covariance, ogive.covariance if ogive and ogive.df else 0
+    spread[2:4, 2:4], spread[4:, 4:] = line.covariance, ogive.covariance if ogive else 0
     if fitted:
         # Year classes that differ tilt the whole line, which its residuals cannot show; the joint fit can.
         joint = fitted.among(["Linf", "K", "Z"])
@@ -154,10 +162,7 @@ def _errors(
     values, slopes = catch.values(inputs), np.nan_to_num(intervals.jacobian(catch.values, inputs, 1e-7))
     covariance = slopes @ spread @ slopes.T
     by_count = intervals.jacobian(partial(catch.checks, Linf, K), np.zeros(len(catch.counts)), 1e-5)
-    factor = catch_curve.dispersion(catch.counts[catch.chosen], residuals[catch.chosen])
-    covariance[5:, 5:] += by_count * np.where(catch.counts > 0, factor / catch.counts, 0) @ by_count.T
-    if ogive and not ogive.df:
-        covariance[[3, 4], [3, 4]] = np.nan
+    covariance[5:, 5:] += by_count * variances @ by_count.T
     if values[3] < catch.edges[np.flatnonzero(catch.counts)[0]]:
         values[3:5] = np.nan
     return values, covariance
@@ -179,7 +184,9 @@ def _rows(values: Array, covariance: Array, t: float) -> Iterator[Estimate]:
             )
 
 
-def _against_the_dates(data: Lengths, Linf: float, K: float, Z: Estimate, level: float) -> Iterator[Caution]:
+def _against_the_dates(
+    data: Lengths, Linf: float, K: float, own: Sequence[Estimate], level: float
+) -> Iterator[Caution]:
     """Dates show what a line cannot: whether cohorts follow the given curve, and differ in strength."""
     choices = Choices(Linf=(Linf, Linf), K=(K, K))
     try:
@@ -198,7 +205,8 @@ def _against_the_dates(data: Lengths, Linf: float, K: float, Z: Estimate, level:
                 )
             )
             return
-    other = joint_findings.plain_rows(held, choices, intervals.t_quantile(level, held.df))["Z"]
+    joint = joint_findings.plain_rows(held, choices, intervals.t_quantile(level, held.df))
+    Z, other = next(row for row in own if row.parameter == "Z"), joint["Z"]
     if (other.se or 0) > _SURER * (Z.se or 0):
         message = _(
             "The limits of the line take all year classes as equal. With the same growth, --model growth "
@@ -207,21 +215,33 @@ def _against_the_dates(data: Lengths, Linf: float, K: float, Z: Estimate, level:
             upper=other.upper,
         )
         yield Caution("narrow_limits", message)
-    yield from _disagreement(Z, [other])
+    yield from _disagreement(own, list(joint.values()))
 
 
-def _disagreement(Z: Estimate, joint: Sequence[Estimate]) -> Iterator[Caution]:
+def _disagreement(own: Sequence[Estimate], joint: Sequence[Estimate]) -> Iterator[Caution]:
     """The line takes a length for an age, where the joint fit lets the animals of one age differ."""
-    for other in (row.estimate for row in joint if row.parameter == "Z" and row.estimate):
-        if abs((Z.estimate or 0) / other - 1) > _APART:
-            message = _(
-                "The line gives a Z of {line:.3g}, and the fit of all samples at once {joint:.3g}. Prefer "
-                "--model growth: a line is misled by animals that grow unequally, and by unequal year "
-                "classes.",
-                line=Z.estimate,
-                joint=other,
-            )
-            yield Caution("models_disagree", message)
+    ours, theirs = ({row.parameter: row.estimate for row in rows} for rows in (own, joint))
+    for name in ("Z", "L50"):
+        line, other = ours.get(name), theirs.get(name)
+        if line and other and abs(line / other - 1) > _APART:
+            yield Caution("models_disagree", _apart(name, line, other))
+            return
+
+
+def _apart(name: str, line: float, joint: float) -> str:
+    if name == "Z":
+        return _(
+            "The line gives a Z of {line:.3g}, and the fit of all samples at once {joint:.3g}. Prefer "
+            "--model growth: a line is misled by animals that grow unequally, and by unequal year classes.",
+            line=line,
+            joint=joint,
+        )
+    return _(
+        "The line gives an L50 of {line:.3g}, and the fit of all samples at once {joint:.3g}. Prefer "
+        "--model growth: a line can take unequal year classes for the selection of the gear.",
+        line=line,
+        joint=joint,
+    )
 
 
 def _cautions(Linf: float, top: float, reach: float) -> Iterator[Caution]:
