@@ -76,6 +76,12 @@ def test_an_estimated_m_carries_its_prediction_error():
     assert result.statistics["share_from_M"] > 0.95
 
 
+def test_yields_show_the_m_that_they_estimated_with_its_prediction_error():
+    M = 4.118 * 0.5**0.73 * 80**-0.33
+    found = cells(advice("yield", M=None, Z=None, length_unit="cm"), "M")
+    assert found[0, [0, 2, 3]] == approx(M * np.exp(np.array([0, -1.96, 1.96]) * 0.6), rel=0.02)
+
+
 @pytest.mark.parametrize("shape", [{}, {"Lc95": 36}, {"Lm95": None}])
 def test_spawning_potential_and_its_points_are_those_of_quadrature(shape):
     result, unfished = advice(**shape), spawners(0, **shape)

@@ -238,6 +238,20 @@ def test_a_schnabel_table_serves_nothing_that_needs_the_last_capture():
         load("caught,recaptured\n20,0\n30,21\n25,8\n")
 
 
+def test_chat_multiplies_the_variance_of_a_closed_size(hares):
+    plain, inflated = (demeco.analyse(hares, "closed", p="1", limits="link", chat=chat) for chat in (1, 2.25))
+    N, se = cells(plain, "N")[0, :2]
+    assert_cells(cells(inflated, "N"), interval(N, 1.5 * se, "log", floor=sum(map(abs, hares.counts))))
+
+
+def test_a_schnabel_table_with_no_recapture_gives_only_a_least_size():
+    """No recapture has a chance of 2.5% when 3.689 are expected."""
+    result = demeco.analyse(load("n,m\n20,0\n30,0\n25,0\n"), "closed")
+    row, least = result.get("N"), (30 * 20 + 25 * 50) / -np.log(0.025)
+    assert (row.estimate, row.se, row.upper, row.code) == (None, None, None, "not_estimable")
+    assert f"there are {least:.0f} animals or more" in warning(result, "not_estimable")
+
+
 def test_few_or_no_recaptures_say_so():
     assert warning(demeco.analyse(load("M,n,m\n20,30,6\n"), "closed"), "sparse_data")
     assert not demeco.analyse(load("M,n,m\n20,30,7\n"), "closed").warnings

@@ -57,6 +57,7 @@ def columns_of(data, name):
 
 TERMS = [
     ("phi", "factor(flood)", lambda t, **_: [np.array([0, 1, 1, 0])], {}),
+    ("phi", "factor(year)", lambda t, **_: [t == 1, t == 2, t == 3], {}),
     ("p", "sky", lambda t, **_: [t == 0, t == 2], {}),
     ("phi", "year + I(year^2)", lambda t, **_: [np.array([-3, -2, 0, 3]), np.array([9, 4, 0, 9]) / 5], {}),
     ("phi", "Age", lambda age, **_: [age], {}),

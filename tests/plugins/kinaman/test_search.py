@@ -238,3 +238,24 @@ def test_a_gain_must_stay_above_the_margin_once_it_is_divided_by_its_inflation(m
     monkeypatch.setattr(variants, "scatter_of", lambda _fit, poisson: None)
     monkeypatch.setattr(variants, "_inflation", lambda *_given: inflation)
     assert variants.choose(None, {})[0].model.variant.last_stage == taken
+
+
+def test_joint_counts_keep_their_stages_when_those_without_animals_are_dropped():
+    counts = np.array([[0, 7, 0, 2, 0], [0, 0, 0, 1, 0], [0, 3, 4, 6, 0]], float)
+    known = np.array([[1, 1, 0, 1, 1], [1, 1, 1, 1, 1], [1, 1, 1, 1, 0]], bool)
+    kept = Season(np.arange(3.0), counts, known, np.ones(3), [(0, 1, 2), (2, 3, 4)]).within(range(1, 4))
+    assert kept.gather(np.tile([1.0, 10, 100], (3, 1))).tolist() == [[11, 0, 100], [1, 10, 100], [1, 10, 100]]
+
+
+@pytest.mark.parametrize(
+    ("name", "limits"),
+    [
+        ("entry_time", (-0.3, 1.3)),
+        ("theta", (0, 1.3)),
+        ("k_value", (0, 1.3)),
+        ("duration", (0.5 / np.exp(1.6), 0.5 * np.exp(1.6))),
+        *((name, (0.5 / np.exp(1.6), 1)) for name in ("stage_survival", "daily_survival", "detection")),
+    ],
+)
+def test_limits_stay_in_the_range_of_their_quantity(name, limits):
+    assert quantities.limits(quantities.Quantity(name, 0, 0.5, 0.4, 10, False), 2) == approx(limits)
