@@ -66,7 +66,10 @@ def test_the_first_start_is_the_best_place_of_the_grid(fitted, monkeypatch, recr
     places = sorted(plain_grid(survey, lags), key=lambda each: each[0])
     assert np.sort(seen[0], axis=None) == approx([score for score, _place in places])
     usual = dict.fromkeys(NAMES, 0) | {"second": 0.8, "blur": 0.01, "cv_K": 0.06}
-    assert (number, named(theta)) == (recruitments, approx(usual | places[-1][1]))
+    tied = [place for score, place in places if score == approx(places[-1][0], rel=1e-10)]
+    assert len(tied) == recruitments
+    first = min(tied, key=lambda place: (place["lag"], place["anchor"]))
+    assert (number, named(theta)) == (recruitments, approx(usual | first))
 
 
 @pytest.mark.parametrize(

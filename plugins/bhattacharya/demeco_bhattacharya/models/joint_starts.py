@@ -95,9 +95,11 @@ def _scores(shapes: Array, counts: Array) -> Array:
 def _distinct(scores: Array, speed: Array, Linf: Array, count: int) -> Iterator[tuple[int, int, int]]:
     """The best places, leaving out those that would climb to the same summit as a better one."""
     for _start in range(count):
-        if np.isinf(scores.max()):
+        if np.isinf(best := scores.max()):
             return
-        lag, cell, phase = map(int, np.unravel_index(scores.argmax(), scores.shape))
+        # Two recruitments tie with the same two swapped, and rounding must not choose between them.
+        first = np.isclose(scores, best, rtol=1e-10, atol=0).argmax()
+        lag, cell, phase = map(int, np.unravel_index(first, scores.shape))
         yield lag, cell, phase
         near = (np.abs(np.log(speed / speed[cell])) < 0.22) & (np.abs(np.log(Linf / Linf[cell])) < 0.4)
         apart = np.abs((np.arange(_PHASES) - phase + _PHASES // 2) % _PHASES - _PHASES // 2)
