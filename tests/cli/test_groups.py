@@ -177,3 +177,12 @@ def test_a_plugins_own_lead_figure_opens_its_comparison_and_comes_once(example):
     results = [demeco.analyse(demeco.load(example(name))) for name in ("mantasoa.ypr", "alaotra.ypr")]
     assert opening_figure(results)[0].caption.startswith("Yield against fishing")
     assert [each.title for each in front(results)] == ["Summary", "Reference points"]
+
+
+def test_a_group_that_lacks_an_estimate_says_why_in_the_comparison(example):
+    data = (demeco.load(example("voles.csv"), where=f"sex={sex}") for sex in ("female", "male"))
+    results = as_groups(demeco.analyse(each, "cjs", phi="1", p="1") for each in data)
+    blank = demeco.Estimate("phi", {}, None, note="Too few were seen.", code="not_estimable")
+    results[1] = evolve(results[1], estimates=[blank])
+    (section,) = (each for each in front(results) if each.title == "Estimates")
+    assert "Too few were seen." in repr(section)
