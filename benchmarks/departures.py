@@ -46,12 +46,16 @@ def lightly_fished(method: str, seed: Sequence[int], **design: Any) -> demeco.Si
     return evolve(true, dataset=sampled.dataset)
 
 
+def _in_classes(lengths: np.ndarray, start: float) -> Lengths:
+    edges = np.arange(start, lengths.max() + 1)
+    return Lengths(tuple(edges.tolist()), (tuple(np.histogram(lengths, edges)[0].tolist()),), ())
+
+
 def skewed(method: str, seed: Sequence[int], *, animals: int) -> demeco.Simulation:
     """The default cohorts, each a gamma distribution with a skewness of 0.5."""
     rng = np.random.default_rng(seed)
     lengths = rng.choice([10, 22, 31], animals) + 2 * (rng.gamma(16, 1, animals) - 16) / 4
-    edges = np.arange(np.floor(lengths.min()), lengths.max() + 1)
-    data = Lengths(tuple(edges.tolist()), (tuple(np.histogram(lengths, edges)[0].tolist()),), ())
+    data = _in_classes(lengths, np.floor(lengths.min()))
     return evolve(demeco.simulate(method, seed=seed, animals=animals), dataset=data)
 
 
@@ -62,12 +66,10 @@ def steady_stock(_method: str, seed: Sequence[int], *, animals: int, cv: float =
     ages = rng.exponential(1 / Z, 10 * animals)
     ages = ages[rng.random(len(ages)) < 1 / (1 + 19 ** ((half - ages) / (most - half)))][:animals]
     lengths = rng.normal(Linf, cv * Linf, animals) * -np.expm1(-K * ages)
-    edges = np.arange(lengths.max() + 1)
-    data = Lengths(tuple(edges.tolist()), (tuple(np.histogram(lengths, edges)[0].tolist()),), ())
     truth = dict(zip(("L50", "L95"), selection.tolist(), strict=True))
     truth |= {"Z": Z, "Z_mean_length": Z, "wetherall_Linf": Linf, "wetherall_Z_K": Z / K}
     rows = [demeco.Estimate(name, {}, value) for name, value in truth.items()]
-    return demeco.Simulation(data, rows, options={"linf": Linf, "k": K})
+    return demeco.Simulation(_in_classes(lengths, 0), rows, options={"linf": Linf, "k": K})
 
 
 def shares_by_stage(

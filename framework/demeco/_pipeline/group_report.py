@@ -7,7 +7,7 @@ from attrs import evolve
 from demeco._kernel.estimates import Estimate
 from demeco._kernel.messages import _
 from demeco._kernel.result import Result
-from demeco._pipeline.estimate_figures import estimates_figure, index_label, index_of, indexes_of, known_rows
+from demeco._pipeline.estimate_figures import estimates_figure, index_label, index_of, indexes_of
 from demeco._pipeline.opening import joined
 from demeco._pipeline.result_json import file_name
 from demeco._pipeline.warning_report import WarningReport
@@ -39,18 +39,19 @@ def answers_section(
     results: Sequence[Result], summaries: Sequence[Summary], figure: Figure | None
 ) -> Section:
     """The answer of each result; of many, only its first sentence. Each says if it has grave warnings."""
-    answers = []
-    for name, result, summary in zip(_names(results), results, summaries, strict=True):
+    answers, names = [], _names(results)
+    for name, result, summary in zip(names, results, summaries, strict=True):
         sentences = list(summary.answer[: 1 if len(results) > _FEW else None])
         if grave := len(WarningReport(result.warnings, summary.minor).grave):
             sentences.append(_.plural("Read its warning first.", "Read its {n} warnings first.", n=grave))
         if sentences:
             answers.append(_("{name}: {title}", name=name, title=joined(sentences)))
-    figure = figure or estimates_figure(results, _shared(summaries), _names(results))
-    # A long list would push the figure off the first page.
-    return Section(
-        _("Summary"), filter(None, [Bullets(answers), figure][:: -1 if len(answers) > _FEW else 1])
-    )
+    figure = figure or estimates_figure(results, _shared(summaries), names)
+    blocks: list[Block] = [Bullets(answers)]
+    if figure:
+        # A long list would push the figure off the first page.
+        blocks.insert(0 if len(answers) > _FEW else 1, figure)
+    return Section(_("Summary"), blocks)
 
 
 def _shared(summaries: Sequence[Summary]) -> Summary:
@@ -76,11 +77,8 @@ def group_blocks(
     ]
     yield Section(_("Groups"), [Table([title, _("Data"), _("Warnings")], rows)])
     parameters = dict.fromkeys(name for each in results for name in each.estimates.field("parameter"))
-    tables = [
-        table
-        for parameter in parameters
-        if (table := _table(parameter, title, names, results, _shared(summaries)))
-    ]
+    words = _shared(summaries)
+    tables = [table for parameter in parameters if (table := _table(parameter, title, names, results, words))]
     if tables:
         note = _(
             "Standard errors are in brackets. Each group's own report follows, with its intervals and "
@@ -93,7 +91,8 @@ def _table(
     parameter: str, title: str, names: Sequence[str], results: Sequence[Result], summary: Summary
 ) -> Table | None:
     found = [{index_of(row): row for row in each.select(parameter)} for each in results]
-    indexes, titles = indexes_of([known_rows(each, parameter) for each in results]), summary.titles
+    known = [{index: row for index, row in each.items() if row.estimate is not None} for each in found]
+    indexes, titles = indexes_of(known), summary.titles
     if not 0 < len(indexes) <= _MOST_COLUMNS:
         return None
     keys = list(dict.fromkeys(titles.get(key, key) for index in indexes for key, _value in index))

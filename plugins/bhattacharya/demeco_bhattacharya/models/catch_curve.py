@@ -11,7 +11,7 @@ from demeco_bhattacharya.models.lines import Array
 
 _NEAR_LINF = 0.85  # beyond it, a length says more of the animal's own Linf than of its age
 _FULLY = 0.95  # above it the log odds are noise, and one class at 0.999 would settle the ogive
-_NEARLY = 0.7
+_NEARLY = 0.7  # a line whose first class seems less caught than this is not moved
 _FEWEST = 4  # animals in a class that is taken unaided
 _KEPT = 6  # points that the line keeps, though some be not yet fully caught
 

@@ -74,26 +74,27 @@ def estimate(
         growth = joint_findings.described(data, fitted, choices, context)
         linf, k = fitted.values[:2].tolist()
     edges, samples = np.array(data.edges, float), np.array([each for each in data.counts if any(each)], float)
+    pooled = samples.sum(axis=0)
     with np.errstate(all="ignore"):
-        ages, heights = catch_curve.points(edges, samples.sum(axis=0), linf, k)
-        animals = samples.sum(axis=0) / min(map(raised.unit, samples))
-        chosen = (
-            _given_points(edges, heights, linf, *points[-1]) if points else _unaided(edges, animals, linf, k)
-        )
-        catch = _Catch(edges, samples.sum(axis=0), chosen)
-        line = catch_curve.line(ages, heights, catch.chosen)
+        ages, heights = catch_curve.points(edges, pooled, linf, k)
+        animals = pooled / min(map(raised.unit, samples))
+        if points:
+            chosen = _given_points(edges, heights, linf, *points[-1])
+        else:
+            chosen = catch_curve.fully_caught(ages, heights, _unaided(edges, animals, linf, k))
+        line = catch_curve.line(ages, heights, chosen)
         if line.coefficients[1] >= 0:
             raise EstimationError(
                 _("The catch curve does not fall along these points. Choose others with --points.")
             )
         variances = catch_curve.variances(animals, ages, heights, chosen)
-        values, covariance = _errors(catch, linf, k, variances, fitted)
+        values, covariance = _errors(_Catch(edges, pooled, chosen), linf, k, variances, fitted)
     rows = [
         *([row for row in growth.estimates if row.parameter in _NAMES[:2]] or _given(linf, k)),
         *_rows(values, covariance, intervals.t_quantile(context.level, line.df)),
     ]
     known = [at for at in range(5) if rows[at].se is not None]
-    first, last = catch.chosen.start + 1, catch.chosen.stop
+    first, last = chosen.start + 1, chosen.stop
     if fitted:
         doubts = [*growth.warnings, *_disagreement(rows, growth.estimates)]
     else:
@@ -122,7 +123,7 @@ def estimate(
 
 def _unaided(edges: Array, animals: Array, Linf: float, K: float) -> slice:
     if chosen := catch_curve.choose(edges, animals, Linf, K):
-        return catch_curve.fully_caught(*catch_curve.points(edges, animals, Linf, K), chosen)
+        return chosen
     raise EstimationError(
         _(
             "Fewer than three classes lie between the top of the catch curve and Linf ({Linf:.4g}). "

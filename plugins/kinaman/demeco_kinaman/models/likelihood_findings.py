@@ -193,9 +193,8 @@ def _cautions(
                 stages=immortal,
             ),
         )
-    if not (
-        best.model.season.is_whole() or checks.season_of(data).is_whole()
-    ):  # with --dispersion, or without
+    # The fitted counts are divided by --dispersion. It is enough that those, or the given ones, be whole.
+    if not (best.model.season.is_whole() or checks.season_of(data).is_whole()):
         yield Caution(
             "not_counts",
             _(
