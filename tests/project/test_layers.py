@@ -68,3 +68,15 @@ def test_help_loads_nothing_heavy():
     )
     done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True)
     assert done.stdout.splitlines()[-1] == "[]"
+
+
+def test_a_closed_form_is_reported_without_the_likelihood_toolkit(tmp_path):
+    (tmp_path / "voles.csv").write_text("ch,freq\n1101,9\n0111,7\n1010,8\n0110,5\n1111,3\n")
+    script = (
+        "import sys; from demeco.cli.app import Root; "
+        "Root().main(['jollyseber', 'voles.csv', '--lang', 'en'], standalone_mode=False); "
+        "print(sorted({'demeco.toolkit.likelihood', 'scipy', 'matplotlib'} & sys.modules.keys()))"
+    )
+    done = subprocess.run([sys.executable, "-c", script], capture_output=True, check=True, cwd=tmp_path)
+    assert b"The population size was" in done.stdout
+    assert done.stdout.splitlines()[-1] == b"[]"

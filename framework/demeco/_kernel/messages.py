@@ -72,7 +72,7 @@ def translate(text: str, lang: str) -> str:
 
 def visible(text: str) -> str:
     """Spell out control characters, so that text from a file cannot drive a terminal or a printer."""
-    return _CONTROL.sub(lambda found: ascii(found[0])[1:-1], text)
+    return str(text) if text.isprintable() else _CONTROL.sub(lambda found: ascii(found[0])[1:-1], text)
 
 
 def say(text: str, lang: str) -> str:

@@ -14,8 +14,9 @@ from demeco._kernel.plain import follow
 from demeco._pipeline.corrections import corrected
 from demeco._pipeline.inputs import open_source, read, read_source
 from demeco._pipeline.installation import Registry
+from demeco.reading._cells import Edit
 from demeco.reading._files import TABLE_EXTENSIONS, Input
-from demeco.reading._patch import Edit, with_edits, with_word_replaced
+from demeco.reading._patch import with_edits, with_word_replaced
 from demeco.reading._source import Source
 
 _SEARCHED = 3_000_000  # bytes that may be read again, in search of the word that holds one value

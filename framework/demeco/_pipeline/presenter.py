@@ -1,7 +1,5 @@
 """What ties a result to the plugins that made it."""
 
-from html import escape
-
 from attrs import frozen
 
 from demeco._kernel.result import Result
@@ -17,6 +15,8 @@ class RegistryPresenter:
 
     def notebook_html(self, result: Result) -> str:
         """A frame keeps the report's style sheet away from the notebook's."""
+        from html import escape
+
         html = draw(result_reports([result], self.registry, "en"), "html", Style(), self.registry)
         page = escape(html if isinstance(html, str) else html.decode(errors="replace"))
         size = "width:100%;height:44em;border:0"

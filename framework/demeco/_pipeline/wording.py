@@ -47,25 +47,29 @@ def _localise(block: Block, lang: str) -> Any:
 
 
 def _table(table: Table, lang: str) -> Table:
-    rows = [[each if isinstance(each, Cell) else Cell(each) for each in row] for row in table.rows]
     # A listing of impossible data may be ragged, and must still show every value.
-    width = max(len(each) for each in (table.columns, *rows))
-    rows = [row + [Cell(None)] * (width - len(row)) for row in rows]
+    width = max(map(len, (table.columns, *table.rows)))
+    rows = [row + (None,) * (width - len(row)) for row in table.rows]
     columns, specs = [], []
     for at, column in enumerate([*table.columns, *[Column("")] * (width - len(table.columns))]):
-        spec, numeric = _look(column, [row[at].value for row in rows])
+        spec, numeric = _look(
+            column, [row[at].value if isinstance(row[at], Cell) else row[at] for row in rows]
+        )
         specs.append(spec)
         columns.append(Column(say(column.title, lang), numeric=numeric))
     marks: dict[str, int] = {}
 
-    def word(cell: Cell, spec: str) -> str:
-        text = _value(cell.value, spec if cell.format is None else cell.format, lang)
-        number = cell.value if text and not isinstance(cell.value, str) else None
-        if cell.note:
-            text = f"{text or '–'} [{marks.setdefault(say(cell.note, lang), len(marks) + 1)}]"
+    def word(cell: Cell | float | str | None, spec: str) -> str:
+        value, note = (cell.value, cell.note) if isinstance(cell, Cell) else (cell, None)
+        if isinstance(cell, Cell) and cell.format is not None:
+            spec = cell.format
+        text = _value(value, spec, lang)
+        number = value if text and not isinstance(value, str) else None
+        if note:
+            text = f"{text or '–'} [{marks.setdefault(say(note, lang), len(marks) + 1)}]"
         return text if number is None else Numeral(text, number)
 
-    worded = [[word(cell, spec) for cell, spec in zip(row, specs, strict=True)] for row in rows]
+    worded = [tuple(map(word, row, specs)) for row in rows]
     notes = [
         *(f"[{mark}] {note}" for note, mark in marks.items()),
         *(say(note, lang) for note in table.notes),

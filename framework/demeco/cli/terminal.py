@@ -26,6 +26,12 @@ def status_of(error: DemecoError) -> int:
     return 2 if isinstance(error, OptionError) else 1
 
 
+def _columns(usual: int) -> int:
+    from shutil import get_terminal_size
+
+    return get_terminal_size((usual, 24)).columns
+
+
 def _encoding(stream: TextIO) -> str:
     return codecs.lookup(getattr(stream, "encoding", None) or "utf-8").name
 
@@ -91,8 +97,6 @@ class Terminal:
             self.tell(hint)
 
     def style(self, *, ascii: bool = False) -> "Style":
-        from shutil import get_terminal_size
-
         from demeco.report import Style
 
         live = sys.stdout.isatty()
@@ -100,11 +104,7 @@ class Terminal:
             os.environ.get("WT_SESSION") if os.name == "nt" else os.environ.get("TERM") != "dumb"
         )
         return Style(
-            width=get_terminal_size().columns - 1
-            if live
-            else get_terminal_size((100, 24)).columns
-            if "COLUMNS" in os.environ
-            else 100,
+            width=_columns(80) - 1 if live else _columns(100) if "COLUMNS" in os.environ else 100,
             encoding="ascii" if ascii else _encoding(sys.stdout),
             colour=bool(live and understands_codes and not os.environ.get("NO_COLOR")),
         )

@@ -8,6 +8,8 @@ from demeco.reading._dates import is_date
 from demeco.reading._numbers import is_number, tidy
 
 Row = tuple[str, ...]
+Edit = tuple[int, int, str]
+"""A row and a column from 1, and the cell's new text. Column 0 removes the row; rows -1, -2 are new ones."""
 
 YES = frozenset({"1", "x", "y", "yes", "oui", "o", "true", "vrai", "1.0", "1,0"})
 NO = frozenset({"0", "n", "no", "non", "false", "faux", "0.0", "0,0"})

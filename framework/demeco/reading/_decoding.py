@@ -37,7 +37,9 @@ def decode(data: bytes, chosen: str | None) -> tuple[str, str | None]:
         row = data.count(b"\n", 0, getattr(error, "start", 0)) + 1
         message = _("The text is not valid {name}. Name its encoding with --encoding.", name=encoding)
         raise DataError(Problem(message, row)) from error
-    text = text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
+    text = text.lstrip("\ufeff")
+    if "\r" in text:  # much quicker than a replacement that finds nothing
+        text = text.replace("\r\n", "\n").replace("\r", "\n")
     sample = text[:4096].rstrip("\x00\x1a \n")
     if len(re.findall("[\x00-\x08\x0e-\x19]", sample)) > max(4, len(sample) // 20):
         raise DataError(_("This is neither text nor a workbook. Save the data as CSV or xlsx."))
@@ -63,7 +65,7 @@ def _wide(data: bytes) -> str | None:
 
 def _narrow(data: bytes) -> str:
     try:
-        data.decode("utf-8")
+        data.isascii() or data.decode("utf-8")
     except UnicodeDecodeError:
         pass
     else:

@@ -7,11 +7,9 @@ from html import escape
 
 from demeco._kernel.errors import OutputError
 from demeco._kernel.messages import _
+from demeco.reading._cells import Edit
 from demeco.reading._numbers import is_ambiguous, is_number
 from demeco.reading._sheet import Sheet
-
-Edit = tuple[int, int, str]
-"""A row and a column from 1, and the cell's new text. Column 0 removes the row; rows -1, -2 are new ones."""
 
 _PLAIN_NUMBER = re.compile(r"-?(0|[1-9]\d{0,14})(\.\d+)?")
 _WORD = re.compile(r"(?<![\w.])(?:[-+]?\d+,\d+(?![\w.,])|[-+]?[\w.]+)")

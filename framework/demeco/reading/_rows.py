@@ -6,9 +6,13 @@ from array import array
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import compress, islice, repeat
+from typing import TYPE_CHECKING
 
 from demeco.reading._cells import Row
 from demeco.reading._files import check_size
+
+if TYPE_CHECKING:
+    from demeco.reading._repeats import Repeats
 
 _NOT_DATA = re.compile(r"```\w*|[-=_+|: ]{4,}")  # a code fence, or a ruled line
 _PIECE = 1 << 19
@@ -58,7 +62,8 @@ class Rows:
         self._times = Counter[str]()
         numbers, line = list[Sequence[int]](), 1
         for piece in _pieces(text):
-            rows, full = self._repeated(piece) if _is_repetitive(piece) else self._one_by_one(piece)
+            repetitive = 2 * len(self._times) < self._times.total() == line - 1 or _is_repetitive(piece)
+            rows, full = self._repeated(piece) if repetitive else self._one_by_one(piece)
             places = range(line, line + len(rows))
             self.rows += rows if full else filter(None, rows)
             numbers.append(places if full else array("q", compress(places, rows)))
@@ -80,14 +85,13 @@ class Rows:
         return rows, all(rows)
 
     def _repeated(self, piece: str) -> tuple[list[Row], bool]:
-        from demeco.reading._repeats import Repeats  # loads numpy
-
-        found = Repeats.of(piece)
-        self._times.update(dict(zip(found.lines, found.times(), strict=True)))
+        found = _short_repeats(piece)
+        lines = found.lines if found else piece.split("\n")
+        self._times.update(dict(zip(lines, found.times(), strict=True)) if found else lines)
         new = list(islice(self._times, len(self._known), None))
         self._known.update(zip(new, self._new(new, "\n".join(new)), strict=True))
-        rows = list(map(self._known.__getitem__, found.lines))
-        return found.spread(rows), all(rows)
+        rows = list(map(self._known.__getitem__, lines))
+        return found.spread(rows) if found else rows, all(rows)
 
     def _new(self, lines: list[str], joined: str) -> list[Row]:
         text = f"\n{joined}\n"
@@ -122,6 +126,15 @@ class Rows:
 
 def _is_repetitive(piece: str) -> bool:
     return len(set(piece.split("\n", 5000)[:5000])) < 4500
+
+
+def _short_repeats(piece: str) -> "Repeats | None":
+    """numpy is the quicker on very many short lines, and is not loaded for others."""
+    if piece.count("\n", 0, 8000) < 1000:
+        return None
+    from demeco.reading._repeats import Repeats
+
+    return Repeats.of(piece)
 
 
 def _pieces(text: str) -> Iterator[str]:

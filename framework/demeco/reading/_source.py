@@ -15,12 +15,12 @@ from demeco._kernel.reading import Reading, RowsAside
 from demeco.reading import _matcher
 from demeco.reading._account import column_uses
 from demeco.reading._basic import NumberStream
+from demeco.reading._cells import Edit
 from demeco.reading._dates import Dates
 from demeco.reading._files import Input
 from demeco.reading._layouts import Layout
 from demeco.reading._match import Match
 from demeco.reading._numbers import parse_number
-from demeco.reading._patch import Edit
 from demeco.reading._selection import (
     GroupsFound,
     Lookup,

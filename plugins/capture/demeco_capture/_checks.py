@@ -44,10 +44,9 @@ def _bad_histories(data: "CaptureData", symbols: str) -> Iterator[str]:
     elif not any(data.counts):
         yield _("Give either capture histories or a summary table, with at least one animal.")
     allowed, occasions = "0" + symbols, data.occasions
-    joined = "".join(data.histories)
     if (
         set(map(len, data.histories)) == {occasions}
-        and sum(map(joined.count, allowed)) == len(joined)
+        and not "".join(data.histories).encode(errors="replace").translate(None, allowed.encode())
         and "0" * occasions not in data.histories
     ):
         return

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from statistics import NormalDist
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from attrs import frozen
@@ -10,8 +10,10 @@ from attrs import frozen
 from demeco import Catalogue, Caution, EstimationError
 from demeco.report import Block, Bullets, Column, Paragraph, Table
 from demeco.toolkit.intervals import chi_square_tail
-from demeco_capture._study import Study
 from demeco_capture.dataset import Array
+
+if TYPE_CHECKING:
+    from demeco_capture._study import Study
 
 _ = Catalogue("demeco_capture")
 
@@ -39,7 +41,7 @@ def _fisher(table: Array) -> float:
     return float(weights[weights <= weights[a == table[0, 0]] * (1 + 1e-7)].sum() / weights.sum())
 
 
-def tested_groups(study: Study, formulas: Sequence[str]) -> list[Array]:
+def tested_groups(study: "Study", formulas: Sequence[str]) -> list[Array]:
     """A mask of the histories for each group in the formulas and each age at marking. None, to pool them."""
     classes = study.classes(formulas)
     factors = [classes.variables[name].codes[classes.of] for name in classes.groups]
@@ -71,7 +73,7 @@ class FitTests:
             key: each for name, pair in outcomes.items() for key, each in _entries(name, *pair).items()
         }
 
-    def explained(self, study: Study, survival: Sequence[str], p: Sequence[str]) -> list[str]:
+    def explained(self, study: "Study", survival: Sequence[str], p: Sequence[str]) -> list[str]:
         """The tests whose effect some candidate has."""
         ages = bool(study.past_in(survival) & {"transient", "tsm", "age"})
         return [self.transients] * ages + [self.trap_response] * ("td" in study.past_in(p))

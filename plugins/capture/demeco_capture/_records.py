@@ -2,7 +2,8 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from functools import cached_property
 from itertools import compress
 from string import ascii_uppercase
 from typing import Any, TypeVar
@@ -32,6 +33,15 @@ class Records:
     labels: Sequence[str] = ()
     zones: Sequence[str] = ()
     tags: Sequence[str] = ()
+
+    @cached_property
+    def tally(self) -> Counter[str]:
+        """The rows of each history. A long file has few that differ, so the checks look at those first."""
+        return Counter(self.codes)
+
+    def tally_of(self, codes: Sequence[str]) -> Counter[str]:
+        """The same, for these histories once they have been put in order."""
+        return self.tally if codes is self.codes else Counter(codes)
 
     def only(self, rows: Sequence[int]) -> "Records":
         def some(values: Sequence[Any]) -> list[Any]:
@@ -82,8 +92,9 @@ def build(
     check_size(len(codes[0]), len(zones))
     if not kind.spatial and zones != ("1",):
         codes, counts = _pool(source, codes, counts, zones)
-    codes = _settle_dots(kind, source, codes, records.lines)
-    if empty := _without_capture(codes):
+    codes = _settle_dots(kind, source, records, codes)
+    tally = records.tally_of(codes)
+    if empty := _without_capture(tally):
         lines = [
             line
             for code, count, line in zip(codes, counts, records.lines, strict=True)
@@ -93,7 +104,7 @@ def build(
             message = _("{n} rows hold no capture, and were left out: {rows}.", n=len(lines), rows=lines[:20])
             source.warn("rows_dropped", message)
         counts = [count * (code not in empty) for code, count in zip(codes, counts, strict=True)]
-    fields = _gather(codes, counts, records.covariates)
+    fields = _gather(codes, tally, counts, records.covariates)
     if any(records.tags):
         source.keep("tags", _tags(fields, codes, counts, records))
     return kind(
@@ -103,23 +114,21 @@ def build(
     )
 
 
-def _holds_only(codes: Sequence[str], symbols: bytes) -> bool:
+def _holds_only(codes: Collection[str], symbols: bytes) -> bool:
     return not "".join(codes).encode(errors="replace").translate(None, symbols)
 
 
-def _without_capture(codes: Sequence[str]) -> set[str]:
-    if "." in "".join(codes):
-        return {code for code in set(codes) if not code.strip("0.")}
-    return {"0" * len(codes[0])}.intersection(codes)
+def _without_capture(codes: Collection[str]) -> set[str]:
+    return {code for code in codes if "1" not in code and not code.strip("0.")}
 
 
 def _uniform(source: Source, records: Records, may_pad: bool) -> Sequence[str]:
     """Upper case and one length. A spreadsheet takes 0011 for the number 11."""
     codes = records.codes
-    digits = _holds_only(codes, b"0123456789")
+    digits = _holds_only(records.tally, b"0123456789")
     if not digits:
         codes = [code.upper().replace(" ", "") for code in codes]
-    lengths = set(map(len, codes))
+    lengths = set(map(len, records.tally_of(codes)))
     length = max(lengths)
     check_size(length)
     if len(lengths) > 1:
@@ -153,19 +162,19 @@ def _uniform(source: Source, records: Records, may_pad: bool) -> Sequence[str]:
 
 
 def _settle_dots(
-    kind: type[CaptureData], source: Source, codes: Sequence[str], lines: Sequence[int]
+    kind: type[CaptureData], source: Source, records: Records, codes: Sequence[str]
 ) -> Sequence[str]:
     """A dot marks an occasion on which an animal was not looked for. It is not a miss."""
-    if "." not in "".join(codes):
+    dotted = [code for code in records.tally_of(codes) if "." in code]
+    if not dotted:
         return codes
-    dotted = [code for code in set(codes) if "." in code]
     places = sorted({at for code in dotted for at, symbol in enumerate(code) if symbol == "."})
     source.note(
         _("Dots mark occasions that were not sampled: {occasions}.", occasions=[at + 1 for at in places])
     )
     if kind.dots:
         return codes
-    for code, line in zip(codes, lines, strict=True):
+    for code, line in zip(codes, records.lines, strict=True):
         if code.count(".") != len(places):
             source.problem(
                 _(
@@ -204,7 +213,7 @@ def _symbols(
 
     Where zones are not expected, a rare symbol is a slip of the hand.
     """
-    if _holds_only(codes, b"01."):
+    if _holds_only(records.tally_of(codes), b"01."):
         return ("1",)
     good = _alphabet("".join(codes))
     if not kind.spatial and "1" in good and has_zones(codes):
@@ -244,11 +253,10 @@ def _pool(
 
 
 def _gather(
-    codes: Sequence[str], counts: Sequence[int], covariates: Mapping[str, Sequence[Any]]
+    codes: Sequence[str], tally: Counter[str], counts: Sequence[int], covariates: Mapping[str, Sequence[Any]]
 ) -> dict[str, Any]:
     """Add up equal rows. Animals that were not released are never netted against the others."""
     if not covariates and counts.count(1) == len(counts):  # one row for each animal: the usual large file
-        tally = Counter(codes)
         histories = sorted(tally)
         return {"histories": tuple(histories), "counts": tuple(map(tally.__getitem__, histories))}
     totals: dict[tuple[Any, ...], int] = {}

@@ -70,10 +70,10 @@ def read(kind: type[Data], source: Source, *, period: str | None = None) -> Data
     if match.layout.name == "summary":
         return _summaries.read(kind, source, match)
     if history := match.one("history"):
-        floats = all(cell.endswith(".0") for cell in history.cells[:1000])
-        plain = "".join(history.cells).encode(errors="replace").isdigit() and all(history.cells)
-        codes = history.cells if plain else history.read(partial(_history, floats), "0")
-        records = Records(codes, [], match.lines)
+        records = Records(history.cells, [], match.lines)
+        if "" in records.tally or not "".join(records.tally).encode(errors="replace").isdigit():
+            floats = all(cell.endswith(".0") for cell in history.cells[:1000])
+            records = Records(history.read(partial(_history, floats), "0"), [], match.lines)
         refuse_dead_recoveries(records.codes)
     else:
         records = read_wide(kind, source, match, period)
