@@ -329,6 +329,7 @@ def _catch_curve(result: Result, details: CatchDetails) -> Iterator[str]:
     )
     if _estimated(result, "L50"):
         yield _("Selection was fitted as a logistic curve of the catch over that which the line predicts.")
+        yield _("Its errors come from fitting it again to catches simulated from the fit.")
     level = round(100 * result.level, 2)
     yield (
         _(

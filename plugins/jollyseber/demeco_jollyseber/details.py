@@ -20,11 +20,15 @@ class ClosedFormDetails:
 
 @frozen
 class LikelihoodDetails(Ranking):
-    """`expected` is the m-array that the best model predicts. It comes with the fit tests."""
+    """`expected` is the m-array that the best model predicts. It comes with the fit tests.
+
+    `realised` says that POPAN's limits of N and B are for the real numbers, and not the expected ones.
+    """
 
     test_groups: int = 0
     expected: Array | None = None
     tests_first: bool = False
+    realised: bool = False
 
 
 @frozen

@@ -121,8 +121,16 @@ def _figures(result: Result, plots: Mapping[str, str], curves: Iterable[Figure])
 def _notes(result: Result, model: str) -> Iterator[str]:
     if model == "cjs" and result.select("N"):
         yield _("N is the number caught over p. It takes unmarked animals to be as catchable as marked ones.")
+    elif model == "popan" and result.details.get("realised"):
+        yield _(
+            "The limits of N and B are for the animals that were really there. Their standard errors are for "
+            "the numbers that the model expects, as in MARK; --limits link gives limits for those."
+        )
     elif model == "popan":
-        yield _("In simulations, the intervals of N were a little too wide.")
+        yield _(
+            "The errors and limits of N and B are for the numbers that the model expects. The real numbers "
+            "depart from those by the chance of birth and death."
+        )
     elif model == "robust":
         yield _(
             "An occasion here is a primary period. Emigration is per period, however long the interval "

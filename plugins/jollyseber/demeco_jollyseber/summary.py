@@ -146,6 +146,11 @@ def _open(account: Account, model: str) -> Iterator[str]:
     if model in ("cjs", "robust") and account.value("N"):
         yield _("Population size was derived as the number caught over the chance of capture.")
     yield from account.likelihood()
+    if account.result.details.get("realised"):
+        yield _(
+            "The intervals of population size and recruitment rest on the variance of the estimate less the "
+            "realised number, from the expected information."
+        )
 
 
 def _mixture(result: Result) -> Iterator[str]:

@@ -4,8 +4,7 @@ import numpy as np
 import pytest
 from pytest import approx  # noqa: PT013
 from scipy import stats
-from scipy.linalg import block_diag
-from scipy.special import logit
+from scipy.special import expit, logit
 
 import demeco
 from demeco_bhattacharya.models import catch_curve
@@ -72,21 +71,37 @@ def test_scatter_beyond_counting_is_shared_by_all_classes_and_no_limit_is_narrow
     assert ("as other programs" in " ".join(demeco.render(found, "text").split())) == wider
 
 
-def test_selection_is_a_logistic_through_observed_over_expected_with_the_errors_of_both_lines(result):
-    ages, (line, of_line) = age(MIDDLES), regression(age(MIDDLES)[6:14], HEIGHTS[6:14], 1 / COUNTS[6:14])
-    short = np.flatnonzero(HEIGHTS[:6] - np.polyval(line, ages[:6]) < np.log(0.95))
+@pytest.mark.parametrize("rough", [1, 1.12])
+def test_selection_is_a_logistic_through_observed_over_expected_with_the_error_of_its_refits(rough):
+    """The refits are made here one by one, from catches drawn whole. Chance moves either error by 2%."""
+    ages, spans = age(MIDDLES)[:14], np.diff(age(EDGES))[:14]
 
-    def ogive(line):
-        caught = np.exp(HEIGHTS[short] - np.polyval(line, ages[short]))
-        return regression(ages[short], logit(caught), 1 / COUNTS[short] / (1 - caught) ** 2)
+    def fit(counts):
+        heights = np.log(counts / spans)
+        line = np.polyfit(ages[6:], heights[6:], 1)
+        caught = np.exp(heights - np.polyval(line, ages))[:6]
+        return line, np.polyfit(ages[:6][caught < 0.95], logit(caught[caught < 0.95]), 1)
 
-    def lengths(b):
-        slope, intercept = ogive(b[:2])[0] + b[2:]
-        return 40.5 * (1 - np.exp(-0.5 * (np.log([1, 19]) - intercept) / slope))
+    def lengths(ogive):
+        return 40.5 * (1 - np.exp(-0.5 * (np.log([1, 19]) - ogive[1]) / ogive[0]))
 
-    found = delta(lengths, [*line, 0, 0], block_diag(of_line, ogive(line)[1]), 1e-7)
-    assert_cells(cells(result, "L50", "L95"), interval(*found, "log", 0.9, df=6), rel=1e-4)
-    assert found[0] == approx([11, 15], rel=0.05)
+    counts = np.round(COUNTS * np.append([1] * 6, np.resize([rough, 1 / rough], 12))).astype(int)
+    result = demeco.analyse(sample(EDGES, counts), "catch-curve", points="7-14", level=0.9, **GROWTH)
+    line, ogive = fit(counts[:14])
+    x, residuals = ages[6:], np.log(counts[:14] / spans)[6:] - np.polyval(line, ages[6:])
+    leverage = 1 / 8 + (x - x.mean()) ** 2 / (8 * x.var())
+    excess = max((residuals @ residuals - (1 - leverage) @ (1 / counts[6:14])) / 6, 0)
+    assert (excess > 0) == (rough > 1)
+    means = spans * np.exp(np.polyval(line, ages)) * np.append(expit(np.polyval(ogive, ages[:6])), [1] * 8)
+    rng = np.random.default_rng(5)
+    refits = [
+        lengths(fit(each)[1]) for each in rng.poisson(means * rng.lognormal(0, excess**0.5, (3000, 14)))
+    ]
+    own = lengths(ogive)
+    found = cells(result, "L50", "L95")
+    assert found[:, 1] == approx(own * np.quantile(abs(np.log(refits / own)), 0.95, axis=0) / 1.96, rel=0.06)
+    assert_cells(found, interval(own, found[:, 1], "log", 0.9, df=6))
+    assert rough > 1 or own == approx([11, 15], rel=0.05)
 
 
 def test_a_class_that_happens_to_lie_on_the_line_does_not_settle_the_selection(example):

@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 from pytest import approx  # noqa: PT013
 from scipy.special import expit, gammaln, softmax
+from scipy.stats import norm
 
 import demeco
 
@@ -57,7 +58,9 @@ def test_sizes_entries_and_recruits_have_the_errors_of_the_hessian(voles, level,
         return np.exp(5 + b[0]), softmax([0, *b[1:6] - 1]), expit(b[6]) ** np.array(lengths)
 
     own = Maximum(lambda b: group_loglik(voles, *parts(b), np.full(6, expit(b[7]))), np.zeros(8))
-    result = demeco.analyse(voles, "popan", phi="1", p="1", level=level, chat=chat, intervals=lengths)
+    result = demeco.analyse(
+        voles, "popan", phi="1", p="1", level=level, chat=chat, intervals=lengths, limits="link"
+    )
     for name, function, scale, floor in [
         ("phi", lambda b: expit(b[6]), "logit", 0),
         ("p", lambda b: expit(b[7]), "logit", 0),
@@ -86,7 +89,8 @@ def test_each_group_has_its_own_superpopulation(voles):
         p = np.full(6, expit(b[5]))
         return sum(group_loglik(data, *parts(b, at), p) for at, data in enumerate(groups.values()))
 
-    own, result = Maximum(total, np.zeros(6)), demeco.analyse(voles, "popan", phi="sex", p="1", pent="1")
+    own = Maximum(total, np.zeros(6))
+    result = demeco.analyse(voles, "popan", phi="sex", p="1", pent="1", limits="link")
     for at, (sex, data) in enumerate(groups.items()):
         n = sum(map(abs, data.counts))
 
@@ -97,6 +101,51 @@ def test_each_group_has_its_own_superpopulation(voles):
         everyone = own.interval(lambda b, at=at, n=n: n + parts(b, at)[0], "log", floor=n)
         assert_cells(cells(result, "N_super", sex=sex), everyone, rel=3e-4)
         assert_cells(cells(result, "N", "B", sex=sex), own.interval(derived, "log"), rel=3e-4)
+
+
+def behind_limits(result, name, **index):
+    """The standard error that the upper limits imply."""
+    rows = cells(result, name, **index)
+    return rows[:, 0] * np.log(rows[:, 3] / rows[:, 0]) / norm.ppf(0.975)
+
+
+@pytest.mark.parametrize("chat", [1, 2])
+def test_with_all_rates_by_time_the_limits_of_n_rest_on_jollys_error_of_estimation(chat):
+    data = demeco.simulate("jollyseber", size=3000, occasions=7, p=0.4, seed=3).dataset
+    jolly = demeco.analyse(data, "classic").column("N_estimation_se")[1:-1]
+    found = behind_limits(demeco.analyse(data, "popan", chat=chat), "N")[1:-1]
+    assert found == approx(jolly * chat**0.5, rel=2e-3)
+
+
+def test_when_all_are_caught_the_limits_of_smoothed_numbers_hold_the_chance_of_birth():
+    """With p = 1, B is the mean of four Poisson counts. One less that mean has 3/4 of its variance."""
+    data = demeco.simulate("jollyseber", size=400, occasions=5, p=1).dataset
+    result = demeco.analyse(data, "popan", phi="1", p="1", pent="1", fix=["p=1"])
+    assert behind_limits(result, "B") == approx(np.sqrt(0.75 * result.column("B")), rel=1e-3)
+
+
+def test_each_group_has_the_limits_that_it_would_have_alone(voles):
+    both = demeco.analyse(voles, "popan", phi="sex", p="sex", pent="sex")
+    for sex in ("female", "male"):
+        alone = demeco.analyse(only(voles, sex), "popan", phi="1", p="1", pent="1")
+        assert_cells(cells(both, "N", "B", sex=sex), cells(alone, "N", "B"), rel=1e-3)
+
+
+@pytest.mark.parametrize(
+    ("losses", "options", "real"),
+    [
+        (0.1, {}, True),
+        (0, {"limits": "link"}, False),
+        (0, {"phi": "transient"}, False),
+        (0, {"phi": ["1", "time"], "average": True}, False),
+    ],
+)
+def test_the_report_says_whether_the_limits_are_for_the_real_numbers(losses, options, real):
+    data = demeco.simulate("jollyseber", size=500, p=0.7, losses=losses).dataset
+    result = demeco.analyse(data, "popan", **{"phi": "1", "p": "1"} | options)
+    assert (behind_limits(result, "N") != approx(cells(result, "N")[:, 1], rel=1e-3)) == real
+    text = " ".join(demeco.render(result, "text").split())
+    assert ("were really there" in text, "The real numbers depart" in text) == (real, not real)
 
 
 def test_with_transients_an_unmarked_animal_has_the_survival_of_one_just_marked(voles):

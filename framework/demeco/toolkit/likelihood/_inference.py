@@ -9,7 +9,13 @@ from attrs import evolve, field, frozen
 from demeco import Catalogue, Caution, Estimate
 from demeco.toolkit import intervals
 from demeco.toolkit.likelihood._grid import Array
-from demeco.toolkit.likelihood._limits import Scale, chosen_rows, link_limits, profile_limits
+from demeco.toolkit.likelihood._limits import (
+    Scale,
+    chosen_rows,
+    errors_for_limits,
+    link_limits,
+    profile_limits,
+)
 from demeco.toolkit.likelihood._links import Probability
 from demeco.toolkit.likelihood._optimum import STEP, Likelihood, Optimum, curvature
 from demeco.toolkit.likelihood._profile import Profile
@@ -119,7 +125,7 @@ def infer(
             "",
         )
         se[codes != ""] = np.nan
-        ends = link_limits(link, value, se, z, floor)
+        ends = link_limits(link, value, errors_for_limits(limits, groups, se, chat), z, floor)
         scales = list(map(Scale, link.tolist(), floor.tolist(), joined(groups, "least").tolist()))
         wanted = chosen_rows(limits, groups, parts, codes == "boundary", se / slope)
         profile = Profile(likelihood.objective, optimum, parts, z, chat)

@@ -46,6 +46,17 @@ def link_limits(link: Array, value: Array, se: Array, z: float, floor: Array) ->
     )
 
 
+def errors_for_limits(limits: str, groups: Sequence[Quantities], se: Array, chat: float) -> Array:
+    """The standard errors; but by default, those about the real numbers where a model has them."""
+    variances = np.concatenate(
+        [
+            each.realised() if each.realised and limits == "auto" else np.zeros(len(each.values))
+            for each in groups
+        ]
+    )
+    return np.where((variances > 0) & np.isfinite(se), np.sqrt(chat * variances), se)
+
+
 def chosen_rows(
     limits: str, groups: Sequence[Quantities], parts: Sequence[Probability], edge: Array, link_se: Array
 ) -> list[int]:

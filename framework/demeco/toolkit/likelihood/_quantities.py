@@ -1,6 +1,6 @@
 """What a model reports: functions of its coefficients, each with an index."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
@@ -33,6 +33,8 @@ class Quantities:
     """The standard error on the link beyond which symmetric limits mislead, and a profile is the default."""
     source: tuple[Probability, Array] | None = field(default=None, kw_only=True)
     """The probability whose cells these are, which makes their profiles quick."""
+    realised: Callable[[], Array] | None = field(default=None, kw_only=True)
+    """For expected numbers: the variance of each estimate less the real number. `auto` limits rest on it."""
 
     @classmethod
     def of(cls, part: Probability, values: Array, rows: tuple[Array, list[dict[str, Any]]]) -> "Quantities":

@@ -44,7 +44,7 @@ def regress(x: Array, y: Array, weights: Array | None = None) -> Regression:
     return Regression(coefficients, covariance, df, inverse * root)
 
 
-def points(edges: Array, counts: Array, Linf: float, K: float) -> tuple[Array, Array]:
+def points(edges: Array, counts: Array | float, Linf: float, K: float) -> tuple[Array, Array]:
     """Relative ages and log numbers per year of age; NaN for a class that is empty or reaches Linf."""
 
     def age(lengths: Array) -> Array:
@@ -116,13 +116,22 @@ def selection_lengths(coefficients: Array, Linf: float, K: float) -> Array:
     return np.asarray(Linf * -np.expm1(-K * (np.log([1, 19]) - coefficients[0]) / coefficients[1]))
 
 
-def variances(animals: Array, ages: Array, heights: Array, chosen: slice) -> Array:
-    """Of each log count: one over its animals, plus the scatter about the line that this leaves over."""
+def refitted_ogives(ages: Array, caught: Array) -> Array:
+    """Rows of intercepts and of slopes: `ogive` at once for each row of `caught` that has one."""
+    short = (caught > 0) & (caught < _FULLY)
+    y, size = np.where(short, _log_odds(caught), 0), short.sum(axis=1)
+    centred = short * (ages - (short @ ages / size)[:, None])
+    slopes = (centred * y).sum(axis=1) / (centred**2).sum(axis=1)
+    return np.array([(y.sum(axis=1) - slopes * (short @ ages)) / size, slopes])[:, (size > 1) & (slopes > 0)]
+
+
+def scatter(animals: Array, ages: Array, heights: Array, chosen: slice) -> float:
+    """The variance about the line that counting, with one over its animals for each class, leaves over."""
     whole, known = line(ages, heights, chosen), np.isfinite(heights[chosen])
     x, y, counted = (each[chosen][known] for each in (ages, heights, animals))
     leverage = whole.influence[0] + whole.influence[1] * x
     excess = ((y - whole.at(x)) ** 2 - (1 - leverage) / counted).sum() / whole.df
-    return np.where(animals > 0, 1 / animals + max(excess, 0), 0)
+    return float(max(excess, 0))
 
 
 def _beyond(edges: Array, counts: Array) -> tuple[Array, Array]:

@@ -19,6 +19,7 @@ from demeco_bhattacharya.models.trust_findings import dispersion, too_short, unr
 _ = Catalogue("demeco_bhattacharya")
 
 _NAMES = ("Linf", "K", "Z", "L50", "L95", "Z_mean_length", "wetherall_Linf", "wetherall_Z_K")
+_DRAWS = 4000
 _SURER = 1.5  # the error of Z in the joint fit, over that of the line
 _APART = 0.1  # the relative gap between the Z, or the L50, of the two
 _STRAINED, _WORSE = 1.5, 1.3  # the dispersion about a given curve, and over that about the best
@@ -27,11 +28,18 @@ _NO_CHECK = _("The mean lengths do not fall towards a limit, as this method need
 
 @frozen
 class _Catch:
-    """The pooled counts, and the classes of the line."""
+    """The pooled counts, `unit` for each animal measured; the classes of the line, and its `scatter`."""
 
     edges: Array
     counts: Array
+    unit: float
     chosen: slice
+    scatter: float
+
+    @property
+    def variances(self) -> Array:
+        """Of each log count."""
+        return np.where(self.counts > 0, self.unit / self.counts + self.scatter, 0)
 
     def fits(
         self, Linf: float, K: float, shift: Array, variances: Array | None = None
@@ -58,6 +66,26 @@ class _Catch:
         )
         return np.array([Linf, K, -line.coefficients[1] - inputs[3], *selection, *self.checks(Linf, K, 0)])
 
+    def selection_errors(self, Linf: float, K: float, rng: np.random.Generator) -> Array:
+        """Of L50 and L95, such that their limits hold 95% of the refits to catches drawn about the fit.
+
+        The delta method overstates them, since a class that chance brings near the line leaves the ogive.
+        """
+        line, ogive = self.fits(Linf, K, np.zeros(2))
+        if ogive is None:
+            return np.full(2, np.nan)
+        ages, of_one = catch_curve.points(self.edges, self.unit, Linf, K)
+        ages, passing = ages[: self.chosen.start], np.exp(line.at(ages) - of_one)[: self.chosen.start]
+        on_line = np.sqrt(self.variances[self.chosen][self.counts[self.chosen] > 0])
+        moves = rng.normal(0, on_line, (_DRAWS, len(on_line))) @ line.influence.T
+        luck = rng.lognormal(0, np.sqrt(self.scatter), (_DRAWS, len(ages)))
+        animals = rng.poisson(np.fmin(passing * luck / (1 + np.exp(-ogive.at(ages))), 1e15))
+        caught = animals / passing / np.exp(moves[:, :1] + moves[:, 1:] * ages)
+        own = catch_curve.selection_lengths(ogive.coefficients, Linf, K)
+        others = catch_curve.selection_lengths(catch_curve.refitted_ogives(ages, caught)[..., None], Linf, K)
+        gaps = np.abs(np.log(others.clip(1e-9) / own))
+        return np.asarray(own * np.quantile(gaps, 0.95, axis=0) / 1.96) if gaps.size else np.full(2, np.nan)
+
     def checks(self, Linf: float, K: float, log_shifts: Array | float) -> Array:
         counts = self.counts * np.exp(log_shifts)
         Z = catch_curve.from_mean_length(self.edges, counts, self.chosen.start, Linf, K)
@@ -77,7 +105,8 @@ def estimate(
     pooled = samples.sum(axis=0)
     with np.errstate(all="ignore"):
         ages, heights = catch_curve.points(edges, pooled, linf, k)
-        animals = pooled / min(map(raised.unit, samples))
+        unit = min(map(raised.unit, samples))
+        animals = pooled / unit
         if points:
             chosen = _given_points(edges, heights, linf, *points[-1])
         else:
@@ -87,8 +116,8 @@ def estimate(
             raise EstimationError(
                 _("The catch curve does not fall along these points. Choose others with --points.")
             )
-        variances = catch_curve.variances(animals, ages, heights, chosen)
-        values, covariance = _errors(_Catch(edges, pooled, chosen), linf, k, variances, fitted)
+        catch = _Catch(edges, pooled, unit, chosen, catch_curve.scatter(animals, ages, heights, chosen))
+        values, covariance = _errors(catch, linf, k, fitted, np.random.default_rng(context.seed))
     rows = [
         *([row for row in growth.estimates if row.parameter in _NAMES[:2]] or _given(linf, k)),
         *_rows(values, covariance, intervals.t_quantile(context.level, line.df)),
@@ -148,22 +177,24 @@ def _given_points(edges: Array, heights: Array, Linf: float, first: int, last: i
 
 
 def _errors(
-    catch: _Catch, Linf: float, K: float, variances: Array, fitted: Fitted | None
+    catch: _Catch, Linf: float, K: float, fitted: Fitted | None, rng: np.random.Generator
 ) -> tuple[Array, Array]:
-    """The values of `_NAMES`, and their covariance by the delta method."""
-    line, ogive = catch.fits(Linf, K, np.zeros(2), variances)
+    """The values of `_NAMES`, and their covariance by the delta method; for selection, scaled to refits."""
+    line, ogive = catch.fits(Linf, K, np.zeros(2), catch.variances)
     inputs, spread = np.array([*np.log([Linf, K]), 0, 0, 0, 0]), np.zeros((6, 6))
     spread[2:4, 2:4], spread[4:, 4:] = line.covariance, ogive.covariance if ogive else 0
+    values, slopes = catch.values(inputs), np.nan_to_num(intervals.jacobian(catch.values, inputs, 1e-7))
+    ratios = catch.selection_errors(Linf, K, rng) / np.sqrt((slopes @ spread @ slopes.T).diagonal()[3:5])
+    slopes[3:5, 2:] *= np.where(np.isfinite(ratios), ratios, 1)[:, None]
     if fitted:
         # Year classes that differ tilt the whole line, which its residuals cannot show; the joint fit can.
         joint = fitted.among(["Linf", "K", "Z"])
         left = joint[2, 2] - joint[2, :2] @ np.linalg.pinv(joint[:2, :2]) @ joint[:2, 2]
         spread[:2, :2] = joint[:2, :2] / np.outer([Linf, K], [Linf, K])
         spread[2:4, 2:4] *= max(1, left / line.covariance[1, 1])
-    values, slopes = catch.values(inputs), np.nan_to_num(intervals.jacobian(catch.values, inputs, 1e-7))
     covariance = slopes @ spread @ slopes.T
     by_count = intervals.jacobian(partial(catch.checks, Linf, K), np.zeros(len(catch.counts)), 1e-5)
-    covariance[5:, 5:] += by_count * variances @ by_count.T
+    covariance[5:, 5:] += by_count * catch.variances @ by_count.T
     if values[3] < catch.edges[np.flatnonzero(catch.counts)[0]]:
         values[3:5] = np.nan
     return values, covariance

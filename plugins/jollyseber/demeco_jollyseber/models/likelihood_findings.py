@@ -64,6 +64,8 @@ def _estimate(
     details = {**found.details, **tests.details, **({"tests_first": True} if standard else {})}
     if tests.statistics and isinstance(model, CJS) and "td" not in model.classes.traits:
         details["expected"] = model.expected_recaptures(optimum.beta)
+    if isinstance(model, POPAN) and model.realises and limits == "auto" and not average:
+        details["realised"] = True
     return Findings(
         found.estimates,
         statistics={**found.statistics, **tests.statistics},

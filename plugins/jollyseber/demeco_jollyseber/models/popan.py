@@ -7,14 +7,16 @@ L = N! / (N - n)! P^n (1 - P)^(N - n) Π (psi(j) p(j) / P)^u(j).
 Animals with the same dots form a stratum with its own P. That of a group is their harmonic mean.
 """
 
-from collections.abc import Callable
-from functools import cached_property, partial
+from collections.abc import Callable, Iterator
+from functools import cache, cached_property, partial
+from itertools import product
 from typing import Any
 
 import numpy as np
 from attrs import evolve
 
 from demeco import Catalogue, EstimationError
+from demeco.toolkit import intervals
 from demeco.toolkit.likelihood import Quantities, Shares
 from demeco_capture.dataset import Array
 from demeco_capture.modelling import Classes, Study, require_catches
@@ -24,6 +26,7 @@ from demeco_jollyseber.models.recurrences import backward, forward
 _ = Catalogue("demeco_jollyseber")
 
 _MAX_GROUPS = 100
+_STEP = 1e-5
 
 
 class POPAN(CJS):
@@ -130,16 +133,62 @@ class POPAN(CJS):
         return value + size - (u * np.log(first)).sum(), np.concatenate(slopes)
 
     def expected(self, beta: Array) -> Callable[[Array], tuple[float, Array]]:
-        rates, entering = (
-            self.rates(beta),
-            self._totals(beta, self._seen)[:, None] * self.pent.values(self.split(beta)[2]),
-        )
+        return self._expecting(self.rates(beta), self._entering(beta))
+
+    def _entering(self, beta: Array) -> Array:
+        return np.asarray(self._totals(beta, self._seen)[:, None] * self.pent.values(self.split(beta)[2]))
+
+    def _expecting(self, rates: Rates, entering: Array) -> Callable[[Array], tuple[float, Array]]:
+        """The objective of the data that these animals would give."""
         phi, p = self._unmarked_rates(rates)
         new = p * forward((1 - p[:, :-1]) * phi, entering)
         by_class = np.bincount(self._home_p.ravel(), new.ravel(), rates.p.size).reshape(rates.p.shape)
         # Where capture follows the last capture, the classes of the data stand for the possible ones.
         tallies = expected_tallies(by_class + self._cohorts * self.tallies.new, rates.phi, rates.p[:, 1:])
         return partial(self.objective, tallies=tallies, new=new)
+
+    @property
+    def realises(self) -> bool:
+        """Whether `_realised` holds, which it does unless rates depend on an animal's past."""
+        return not self._cohorts
+
+    def _realised(self, beta: Array) -> Array:
+        """The variance of each estimate less the real number: for N, then B, by group and occasion.
+
+        With V the inverse of the expected information, J the slopes of a number and C those of log L over
+        the animals that it counts, this is J V J + number - 2 J V C. It is in proportion to the population,
+        which is doubled here to keep N away from its edge. Losses on capture are left out of every term.
+        """
+        groups = len(self._marked)
+        beta = np.append(beta[:-groups], np.log1p(2 * self._missed(beta) / self._marked))
+
+        def numbers(at: Array) -> Array:
+            entering = self._entering(at)
+            return np.append(
+                self._member @ forward(self.rates(at).phi, entering), self._member @ entering[:, 1:]
+            )
+
+        expected = self.expected(beta)
+        information = intervals.jacobian(lambda at: expected(at)[1], beta, _STEP)
+        curvatures, axes = np.linalg.eigh(np.nan_to_num(information + information.T) / 2)
+        firm = curvatures > max(1e-4, 1e-9 * curvatures.max())
+        J, C = intervals.jacobian(numbers, beta, _STEP), np.array([*self._shared(beta)])
+        spread = (J @ axes[:, firm]) * ((J - 2 * C) @ axes[:, firm]) @ (1 / curvatures[firm])
+        return np.asarray((spread + numbers(beta)) / 2)
+
+    def _shared(self, beta: Array) -> Iterator[Array]:
+        """The slopes of log L, summed over the animals present at each occasion; then over the recruits.
+
+        Those present have entered and survived, so they behave as if none could die until then.
+        """
+        rates, entering = self.rates(beta), self._entering(beta)
+        nobody, occasions = self._expecting(rates, 0 * entering)(beta)[1], np.arange(entering.shape[1])
+        for member, t in product(self._member[..., None], occasions):
+            reaching = backward(rates.phi, np.broadcast_to(1.0 * (occasions == t), entering.shape))
+            safe = evolve(rates, phi=np.where(occasions[:-1] < t, 1, rates.phi))
+            yield nobody - self._expecting(safe, member * entering * reaching)(beta)[1]
+        for member, t in product(self._member[..., None], occasions[1:]):
+            yield nobody - self._expecting(rates, member * entering * (occasions == t))(beta)[1]
 
     def start(self) -> Array:
         return np.concatenate([super().start(), self.pent.start(-1.0), np.full(len(self._marked), -1.0)])
@@ -155,14 +204,23 @@ class POPAN(CJS):
         # Schwarz et al. (1993): entry is even over an interval, and some die before they can be caught.
         gross = totals * b[:, 1:] * np.where(phi < 1 - 1e-9, np.log(phi) / (phi - 1), 1)
         sizes, entries = self._indexes
+        real = cache(lambda: self._realised(beta))
+        there, joined = (
+            (lambda: real()[: len(sizes)], lambda: real()[len(sizes) :]) if self.realises else (None, None)
+        )
         return [
             *super().quantities(beta),
             Quantities.of(self.pent, b, self._entries),
             Quantities("N_super", self._groups, self._member @ totals[:, 0], "log", self._marked),
             Quantities(
-                "N", sizes, (self._member @ size).ravel(), "log", least=(self._member @ self._caught).ravel()
+                "N",
+                sizes,
+                (self._member @ size).ravel(),
+                "log",
+                least=(self._member @ self._caught).ravel(),
+                realised=there,
             ),
-            Quantities("B", entries, (self._member @ (totals * b[:, 1:])).ravel(), "log"),
+            Quantities("B", entries, (self._member @ (totals * b[:, 1:])).ravel(), "log", realised=joined),
             Quantities("B_gross", entries, (self._member @ gross).ravel(), "log"),
             Quantities(
                 "N_gross",
