@@ -41,6 +41,7 @@ def join(words: list[str], *, windows: bool = os.name == "nt") -> str:
 def _quote_windows(word: str) -> str:
     if re.fullmatch(r"[\w.:=/\\+-]+", word):
         return word
-    if re.search(r'[$`"%]', word):  # no quoting keeps these inert in both shells: this is PowerShell's
-        return "'" + word.replace("'", "''") + "'"
+    # No quoting keeps these inert in both shells. This is PowerShell's, to which curly quotes are quotes too.
+    if re.search(r'[$`%"“”„]', word):
+        return "'" + re.sub("['‘’‚‛]", r"\g<0>\g<0>", word) + "'"
     return f'"{word}"'

@@ -131,11 +131,16 @@ def schema(terminal: Terminal) -> click.Command:
 _POWERSHELL = """\
 Register-ArgumentCompleter -Native -CommandName demeco -ScriptBlock {
     param($word, $command, $cursor)
-    $env:_DEMECO_COMPLETE = 'bash_complete'
-    $env:COMP_WORDS = $command.ToString()
-    $env:COMP_CWORD = $command.CommandElements.Count - [int][bool]$word
-    demeco | Where-Object { $_ -like 'plain,*' } | ForEach-Object { $_.Substring(6) }
-    Remove-Item Env:_DEMECO_COMPLETE, Env:COMP_WORDS, Env:COMP_CWORD
+    $words = @(($command.CommandElements.Extent | Where-Object EndOffset -lt $cursor).Text) + $word
+    $flag = if ($word -match '^--[^=]+=') { $Matches[0] } else { '' }
+    try {
+        $env:_DEMECO_COMPLETE = 'bash_complete'
+        $env:COMP_WORDS = ($words | ForEach-Object { "'" + ($_ -replace '[''"]') + "'" }) -join ' '
+        $env:COMP_CWORD = $words.Count - 1
+        demeco | Where-Object { $_ -like 'plain,*' } | ForEach-Object { $flag + $_.Substring(6) }
+    } finally {
+        Remove-Item Env:_DEMECO_COMPLETE, Env:COMP_WORDS, Env:COMP_CWORD
+    }
 }
 """
 
@@ -144,7 +149,8 @@ def completion(terminal: Terminal) -> click.Command:
     def callback(shell: str) -> None:
         from click.shell_completion import get_completion_class
 
-        kind = get_completion_class(shell)
+        # Where click has a script for PowerShell, it completes only the last word, and quotes no file name.
+        kind = None if shell == "powershell" else get_completion_class(shell)
         root = click.get_current_context().find_root().command
         terminal.write(kind(root, {}, "demeco", "_DEMECO_COMPLETE").source() + "\n" if kind else _POWERSHELL)
 
