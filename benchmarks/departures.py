@@ -1,6 +1,7 @@
 """Simulated studies that keep a model's assumptions, or break them mildly. Each has its true values."""
 
 from collections.abc import Sequence
+from datetime import date, timedelta
 from typing import Any
 
 import numpy as np
@@ -70,6 +71,45 @@ def steady_stock(_method: str, seed: Sequence[int], *, animals: int, cv: float =
     truth |= {"Z": Z, "Z_mean_length": Z, "wetherall_Linf": Linf, "wetherall_Z_K": Z / K}
     rows = [demeco.Estimate(name, {}, value) for name, value in truth.items()]
     return demeco.Simulation(_in_classes(lengths, 0), rows, options={"linf": Linf, "k": K})
+
+
+def monthly_samples(
+    _method: str, seed: Sequence[int], *, animals: int, escaping: float = 0
+) -> demeco.Simulation:
+    """A year of them, from year classes that differ by 40%. A share of the longest may be `escaping`."""
+    Linf, K, Z, L50, L95 = truth = 60, 0.4, 1.2, 18, 24
+    rng, births = np.random.default_rng(seed), np.arange(-12, 1) + 0.3
+    strengths, days = rng.lognormal(0, 0.4, len(births)), 15 + np.round(30.4 * np.arange(12))
+    edges, counts = np.arange(80.0), []
+    for now in days / 365.25:
+        alive = strengths * np.exp(-Z * (now - births)) * (now > births)
+        ages = (
+            now - rng.choice(births, 30 * animals, p=alive / alive.sum()) + rng.normal(0, 0.06, 30 * animals)
+        )
+        lengths = rng.normal(Linf, 0.06 * Linf, len(ages)) * -np.expm1(-K * ages)
+        chance = (1 - escaping * (lengths / Linf) ** 4) / (1 + 19 ** ((L50 - lengths) / (L95 - L50)))
+        caught = lengths[rng.random(len(ages)) < chance][:animals]
+        counts.append(tuple(np.histogram(caught, edges)[0].tolist()))
+    dates = tuple((date(2021, 1, 1) + timedelta(day)).isoformat() for day in days.tolist())
+    names = "Linf", "K", "Z", "L50", "L95"
+    rows = [demeco.Estimate(name, {}, value) for name, value in zip(names, truth, strict=True)]
+    return demeco.Simulation(Lengths(tuple(edges.tolist()), tuple(counts), dates), rows)
+
+
+def fished_sheet(_method: str, seed: Sequence[int], *, fish: int, m_times: float = 1) -> demeco.Simulation:
+    """Inputs with lognormal errors, which the sheet states. The truth is the advice of the exact sheet."""
+    exact = {"Linf": 60, "K": 0.4, "M": 0.6, "Z": 1.3, "Lc": 20}
+    cvs = np.array([0.5, 1.5, 1.5, 1, 0.5]) / np.sqrt(fish)
+    drawn = np.random.default_rng(seed).lognormal(0, cvs) * [*exact.values()] * [1, 1, m_times, 1, 1]
+    true, sheet = (
+        demeco.load("\n".join(lines).encode(), name="stock.ypr")
+        for lines in (
+            [f"{name} = {value}" for name, value in exact.items()],
+            [f"{name} = {value} +- {value * cv}" for name, value, cv in zip(exact, drawn, cvs, strict=True)],
+        )
+    )
+    options: dict[str, Any] = {"maturity": (33, 39)}
+    return demeco.Simulation(sheet, demeco.analyse(true, "advice", **options).estimates, options=options)
 
 
 def shares_by_stage(

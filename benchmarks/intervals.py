@@ -22,7 +22,7 @@ os.environ["OPENBLAS_NUM_THREADS"] = "1"
 import numpy as np
 
 import demeco
-from studies import SEED, SETTINGS, Setting
+from studies import SECOND_SEED, SECOND_TIMES, SEED, SETTINGS, Setting
 
 _ARMS = "small", "comfortable", "broken"
 _ROUTINE = 0.5  # a warning that comes with more of the sound studies than this tells nothing
@@ -54,11 +54,12 @@ def _judged(truth: demeco.Estimate, rows: Sequence[demeco.Estimate]) -> list[flo
 
 
 def outcome(each: Setting, arm: str, run: int) -> Outcome:
+    seed = SECOND_SEED if arm == "again" else SEED
     try:
-        study = each.study(arm, [SEED, run])
+        study = each.study(arm, [seed, run])
         taken = _options_of(each.method, each.model)
         options = {name: value for name, value in {**study.options, "gof": True}.items() if name in taken}
-        result = demeco.analyse(study.dataset, each.model, seed=SEED * 10**6 + run, **options | each.fit)
+        result = demeco.analyse(study.dataset, each.model, seed=seed * 10**6 + run, **options | each.fit)
     except (demeco.DataError, demeco.EstimationError):
         return Outcome({}, ["refused"])
     sums = {}
@@ -70,7 +71,7 @@ def outcome(each: Setting, arm: str, run: int) -> Outcome:
 
 
 def _outcomes(each: Setting, arm: str, folder: Path | None, spread: Callable[..., Any]) -> list[Outcome]:
-    runs = each.runs[_ARMS.index(arm)]
+    runs = SECOND_TIMES * each.runs[1] if arm == "again" else each.runs[_ARMS.index(arm)]
     path = folder and folder / (re.sub(r"\W+", "-", f"{each.title} {arm} {runs}") + ".json")
     if path and path.exists():
         return [Outcome(*saved) for saved in json.loads(path.read_text())]
@@ -99,8 +100,12 @@ class Summary(NamedTuple):
             *100 * np.array([errors.sum() / estimates.sum(), share, error, given.mean() / estimates.max()])
         )
 
+    @property
+    def misses(self) -> bool:
+        return not 93 <= round(self.coverage, 1) <= 97
+
     def cells(self, *, judged: bool) -> list[str]:
-        bold = "**" if judged and not 93 <= round(self.coverage, 1) <= 97 else ""
+        bold = "**" if judged and self.misses else ""
         given = f" ({self.given:.0f})" if self.given < 97.5 else ""
         return [f"{self.bias:+.1f}", f"{bold}{self.coverage:.1f}{bold} ± {self.error:.1f}{given}"]
 
@@ -121,12 +126,15 @@ def _warned(broken: Sequence[Outcome], sound: Sequence[Outcome]) -> str:
 def rows(each: Setting, folder: Path | None, spread: Callable[..., Any]) -> Iterator[list[str]]:
     arms = {arm: _outcomes(each, arm, folder, spread) for arm in _ARMS}
     lead, end = each.title, _warned(arms["broken"], arms["comfortable"])
+    again = cache(partial(_outcomes, each, "again", folder, spread))
     for name in each.parameters.split():
         found = {arm: Summary.of(outcomes, name) for arm, outcomes in arms.items()}
         if found["comfortable"]:
-            cells = (
+            cells = [
                 one.cells(judged=arm == "comfortable") if one else ["", ""] for arm, one in found.items()
-            )
+            ]
+            if found["comfortable"].misses and (second := Summary.of(again(), name)):
+                cells[1][1] += f", then {second.cells(judged=True)[1]}"
             yield [lead, name, *(cell for pair in cells for cell in pair), end]
             lead = end = ""
 

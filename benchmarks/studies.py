@@ -8,6 +8,8 @@ import demeco
 import departures
 
 SEED = 1
+SECOND_SEED, SECOND_TIMES = 2, 5
+"""A row with a miss is measured again, on so many times as many new studies. Both figures are printed."""
 
 Draw = Callable[..., demeco.Simulation]
 
@@ -157,9 +159,29 @@ SETTINGS = [
     ),
     Setting("bevertonholt", "yield", "delta method", _AGED, _YIELDS),
     Setting("bevertonholt", "yield", "drawn inputs", _AGED, _YIELDS, {}, {"bootstrap": 100}, _SLOW),
+    Setting(
+        "bevertonholt",
+        "advice",
+        "",
+        _AGED,
+        "E F01 current_F_F01 current_SPR",
+        runs=_SLOW,
+        sound=departures.fished_sheet,
+        broken=partial(departures.fished_sheet, m_times=1.1),
+    ),
     Setting("bhattacharya", "ml", "", _MEASURED, _COHORTS),
     Setting("bhattacharya", "ml", "bootstrap", _MEASURED, _COHORTS, {}, _BOOTSTRAP, _SLOWEST),
     Setting("bhattacharya", "lines", "bootstrap", _MEASURED, _COHORTS, {}, {"bootstrap": 200}, _SLOWEST),
+    Setting(
+        "bhattacharya",
+        "growth",
+        "",
+        (50, 400),
+        "Linf K Z L50 L95",
+        runs=_SLOW,
+        sound=departures.monthly_samples,
+        broken=partial(departures.monthly_samples, escaping=0.3),
+    ),
     Setting(
         "bhattacharya",
         "catch-curve",
