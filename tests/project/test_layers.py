@@ -64,7 +64,8 @@ def test_each_part_imports_only_those_below_it():
 def test_help_loads_nothing_heavy():
     script = (
         "import sys; from demeco.cli.app import Root; Root().main(['--help'], standalone_mode=False); "
-        "print(sorted({'numpy', 'jinja2', 'jsonschema', 'babel'} & sys.modules.keys()))"
+        "heavy = {'numpy', 'jinja2', 'jsonschema', 'babel', 'demeco._kernel.blocks'}; "
+        "print(sorted(heavy & sys.modules.keys()))"
     )
     done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True)
     assert done.stdout.splitlines()[-1] == "[]"

@@ -1,6 +1,7 @@
 """Open populations by capture-recapture: Jolly and Seber's estimators, and likelihood models."""
 
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from attrs import evolve
 
@@ -13,11 +14,13 @@ from demeco import (
     Method,
     Option,
     Reporter,
-    Result,
     Simulator,
     hookimpl,
     number_list,
 )
+
+if TYPE_CHECKING:
+    from demeco import Result
 
 demeco_api = 1
 
@@ -33,12 +36,12 @@ _HIDDEN = {"mixture": _("hidden classes (heterogeneity)")}
 _OF_GROUPS = capture.terms(_TIME, numbers=False)
 
 
-def _popan_form(result: Result) -> object:
+def _popan_form(result: "Result") -> object:
     """Each group that a formula names has its own size, and its own factor in the likelihood."""
     return [row.index for row in result.select("N_super")]
 
 
-def _closed_form(result: Result) -> object:
+def _closed_form(result: "Result") -> object:
     """Likewise, unless the likelihood is conditional on capture."""
     return result.details.get("conditional") or [row.index for row in result.select("N")]
 
