@@ -27,7 +27,11 @@ def analyse(file, **options):
         ("JOLLY.JOL", {}, "counts"),
         ("JOLLY.JOL", {"gof": True}, "counts test_groups"),
         ("voles.csv", {"model": "cjs"}, "candidates terms profiled"),
-        ("voles.csv", {"model": "popan", "gof": True}, "candidates terms profiled test_groups expected"),
+        (
+            "voles.csv",
+            {"model": "popan", "gof": True},
+            "candidates terms profiled test_groups expected realised",
+        ),
         ("FLMANLY.KI1", {}, "plain"),
         ("FLMANLY.KI1", {"jackknife": 4}, "groups plain"),
         ("mantasoa.ypr", {"current_tc": 2}, "mortality_fits laws scenarios"),

@@ -181,11 +181,13 @@ def test_popan_counts_every_capture_for_aicc_and_gives_gross_entries(voles):
     )
 
 
-def test_popans_limits_start_from_the_number_caught():
+@pytest.mark.parametrize("limits", ["link", "auto"])
+def test_popans_limits_start_from_the_number_caught(limits):
     data = demeco.simulate("jollyseber", size=60, p="0.8,0.8,1,0.8,0.6", occasions=5).dataset
-    result, caught = demeco.analyse(data, "popan", phi="1", p="1", pent="1"), data.summary.caught[:, 0]
-    value, se, lower, _upper = cells(result, "N").T
-    assert lower == approx(np.maximum(value / np.exp(1.959964 * se / value), caught))
+    result = demeco.analyse(data, "popan", phi="1", p="1", pent="1", limits=limits)
+    (value, se, lower, upper), caught = cells(result, "N").T, data.summary.caught[:, 0]
+    reach = np.exp(1.959964 * se / value) if limits == "link" else upper / value
+    assert lower == approx(np.maximum(value / reach, caught))
     assert (lower == caught).any()
     assert [row.code == "out_of_range" for row in result.select("N")] == (value < caught).tolist()
 
