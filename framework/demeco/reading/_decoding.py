@@ -65,7 +65,7 @@ def _wide(data: bytes) -> str | None:
 
 def _narrow(data: bytes) -> str:
     try:
-        data.isascii() or data.decode("utf-8")
+        data.decode("utf-8")
     except UnicodeDecodeError:
         pass
     else:

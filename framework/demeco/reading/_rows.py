@@ -62,8 +62,7 @@ class Rows:
         self._times = Counter[str]()
         numbers, line = list[Sequence[int]](), 1
         for piece in _pieces(text):
-            repetitive = 2 * len(self._times) < self._times.total() == line - 1 or _is_repetitive(piece)
-            rows, full = self._repeated(piece) if repetitive else self._one_by_one(piece)
+            rows, full = self._repeated(piece) if _is_repetitive(piece) else self._one_by_one(piece)
             places = range(line, line + len(rows))
             self.rows += rows if full else filter(None, rows)
             numbers.append(places if full else array("q", compress(places, rows)))

@@ -1,6 +1,6 @@
 """What can be wrong with capture data: their shape, and counts that contradict each other."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import TYPE_CHECKING
 
 from demeco import Catalogue
@@ -35,6 +35,10 @@ def misshapen(data: "CaptureData", symbols: str) -> Iterator[str]:
         yield _("Give a label for each of the {n} occasions, or none.", n=occasions)
 
 
+def holds_only(codes: Iterable[str], symbols: str) -> bool:
+    return not "".join(codes).encode(errors="replace").translate(None, symbols.encode())
+
+
 def _bad_histories(data: "CaptureData", symbols: str) -> Iterator[str]:
     if any(len(values) != len(data.histories) for values in (data.counts, *data.covariates.values())):
         yield _(
@@ -46,7 +50,7 @@ def _bad_histories(data: "CaptureData", symbols: str) -> Iterator[str]:
     allowed, occasions = "0" + symbols, data.occasions
     if (
         set(map(len, data.histories)) == {occasions}
-        and not "".join(data.histories).encode(errors="replace").translate(None, allowed.encode())
+        and holds_only(data.histories, allowed)
         and "0" * occasions not in data.histories
     ):
         return

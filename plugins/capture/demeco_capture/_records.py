@@ -12,6 +12,7 @@ from attrs import define, field
 
 from demeco import Catalogue, DataError
 from demeco.reading import Source
+from demeco_capture._checks import holds_only
 from demeco_capture.dataset import CaptureData, check_size, sort_key
 
 _ = Catalogue("demeco_capture")
@@ -39,9 +40,9 @@ class Records:
         """The rows of each history. A long file has few that differ, so the checks look at those first."""
         return Counter(self.codes)
 
-    def tally_of(self, codes: Sequence[str]) -> Counter[str]:
-        """The same, for these histories once they have been put in order."""
-        return self.tally if codes is self.codes else Counter(codes)
+    def among(self, codes: Sequence[str]) -> Collection[str]:
+        """Each of `codes` at least once: just once, if they are still the file's own."""
+        return self.tally if codes is self.codes else codes
 
     def only(self, rows: Sequence[int]) -> "Records":
         def some(values: Sequence[Any]) -> list[Any]:
@@ -93,7 +94,7 @@ def build(
     if not kind.spatial and zones != ("1",):
         codes, counts = _pool(source, codes, counts, zones)
     codes = _settle_dots(kind, source, records, codes)
-    tally = records.tally_of(codes)
+    tally = records.tally if codes is records.codes else Counter(codes)
     if empty := _without_capture(tally):
         lines = [
             line
@@ -114,10 +115,6 @@ def build(
     )
 
 
-def _holds_only(codes: Collection[str], symbols: bytes) -> bool:
-    return not "".join(codes).encode(errors="replace").translate(None, symbols)
-
-
 def _without_capture(codes: Collection[str]) -> set[str]:
     return {code for code in codes if "1" not in code and not code.strip("0.")}
 
@@ -125,10 +122,10 @@ def _without_capture(codes: Collection[str]) -> set[str]:
 def _uniform(source: Source, records: Records, may_pad: bool) -> Sequence[str]:
     """Upper case and one length. A spreadsheet takes 0011 for the number 11."""
     codes = records.codes
-    digits = _holds_only(records.tally, b"0123456789")
+    digits = holds_only(records.tally, "0123456789")
     if not digits:
         codes = [code.upper().replace(" ", "") for code in codes]
-    lengths = set(map(len, records.tally_of(codes)))
+    lengths = set(map(len, records.among(codes)))
     length = max(lengths)
     check_size(length)
     if len(lengths) > 1:
@@ -165,9 +162,9 @@ def _settle_dots(
     kind: type[CaptureData], source: Source, records: Records, codes: Sequence[str]
 ) -> Sequence[str]:
     """A dot marks an occasion on which an animal was not looked for. It is not a miss."""
-    dotted = [code for code in records.tally_of(codes) if "." in code]
-    if not dotted:
+    if "." not in "".join(records.among(codes)):
         return codes
+    dotted = [code for code in set(codes) if "." in code]
     places = sorted({at for code in dotted for at, symbol in enumerate(code) if symbol == "."})
     source.note(
         _("Dots mark occasions that were not sampled: {occasions}.", occasions=[at + 1 for at in places])
@@ -213,7 +210,7 @@ def _symbols(
 
     Where zones are not expected, a rare symbol is a slip of the hand.
     """
-    if _holds_only(records.tally_of(codes), b"01."):
+    if holds_only(records.among(codes), "01."):
         return ("1",)
     good = _alphabet("".join(codes))
     if not kind.spatial and "1" in good and has_zones(codes):

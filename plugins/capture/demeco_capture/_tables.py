@@ -11,6 +11,7 @@ from demeco.reading import Match, Source, fold, is_missing
 from demeco_capture import _summaries
 from demeco_capture._animals import covariates_of, losses_of
 from demeco_capture._cells import cells_of
+from demeco_capture._checks import holds_only
 from demeco_capture._evidence.common import is_absence
 from demeco_capture._long import read_captures
 from demeco_capture._records import (
@@ -71,7 +72,7 @@ def read(kind: type[Data], source: Source, *, period: str | None = None) -> Data
         return _summaries.read(kind, source, match)
     if history := match.one("history"):
         records = Records(history.cells, [], match.lines)
-        if "" in records.tally or not "".join(records.tally).encode(errors="replace").isdigit():
+        if "" in records.tally or not holds_only(records.tally, "0123456789"):
             floats = all(cell.endswith(".0") for cell in history.cells[:1000])
             records = Records(history.read(partial(_history, floats), "0"), [], match.lines)
         refuse_dead_recoveries(records.codes)
