@@ -4,9 +4,9 @@
 for plugins.
 """
 
-from importlib import import_module
 from typing import TYPE_CHECKING
 
+from demeco._kernel.lazy import loader as _loader
 from demeco._kernel.version import __version__ as __version__
 
 if TYPE_CHECKING:
@@ -68,11 +68,7 @@ else:
         "renderers.template": "HtmlTemplate",
     }
 
-    def __getattr__(name: str) -> object:
-        for module, names in _HOMES.items():
-            if name in names.split():
-                return getattr(import_module(f"demeco.{module}"), name)
-        raise AttributeError(f"module 'demeco' has no attribute {name!r}")
+    __getattr__ = _loader(__name__, _HOMES)
 
     def __dir__() -> list[str]:
         return [*__all__, "__version__"]

@@ -8,6 +8,7 @@ from babel.dates import format_date, get_month_names
 import demeco
 from demeco.reading import month_of, months_of
 from demeco.reading._dates import Dates, is_date
+from demeco.reading._month_names import MONTH_START, WIDESPREAD, _language
 
 DAY = date(2021, 3, 14)
 LANGUAGES = "en fr es pt de it nl sv fi pl hr cs hu tr ru el ar hi sw id zh ja ko mg"
@@ -126,3 +127,8 @@ def test_dates_that_are_in_order_as_they_stand_are_not_swapped():
 
 def test_a_late_day_among_the_spreadsheets_own_dates_shows_that_nothing_was_swapped():
     assert Dates(["18/04/2023", "2023-11-07", "2023-11-21"], None).doubt is None
+
+
+@pytest.mark.parametrize("language", WIDESPREAD)
+def test_no_month_of_a_widespread_language_is_ruled_out_by_its_first_letters(language):
+    assert [name for name in _language(language).months if not MONTH_START.match(name)] == []

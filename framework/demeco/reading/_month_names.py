@@ -15,6 +15,12 @@ OWN = ("en", "fr")
 WIDESPREAD = (*OWN, "es", "pt", "de", "it", "nl", "sv", "da", "id")
 """A word alone is looked up in these only: in one of 300 languages, "len" and "no" are months."""
 
+MONTH_START = re.compile(
+    "jan|ene|gen|feb|fev|mar|maa|mrt|mrz|apr|abr|avr|may|mag|mai|maj|mei|jun|jui|giu|jul|lug|"
+    "aug|ago|agu|aou|sep|set|oct|okt|ott|out|nov|dec|des|dez|dic"
+)
+"""How every month of those languages starts. Most words are thus ruled out before a language is loaded."""
+
 _SHORTEST = 3  # letters; fewer tell no month from another
 _FOREIGN_LETTER = re.compile(r"(?i)[^\W\d_a-zàâçéèêëîïôùûœ]")
 _OTHER_SPELLINGS = {"de": {"mrz": 3, "janner": 1}, "es": {"setiembre": 9}}
@@ -85,6 +91,8 @@ def every_language() -> tuple[str, ...]:
 
 def month_in(words: Sequence[str], languages: Sequence[str]) -> int | None:
     """The month among the folded words of a date, in the first of these languages that knows them all."""
+    if languages in (OWN, WIDESPREAD) and not any(map(MONTH_START.match, words)):
+        return None
     return next(filter(None, (_language(code).month_in(words) for code in languages)), None)
 
 
@@ -98,6 +106,8 @@ def month_of(word: str) -> int | None:
     """The month that a name or an abbreviation stands for."""
     word = fold(word)
     if len(word) < _SHORTEST or not word.replace(" ", "").isalpha():
+        return None
+    if word.isascii() and not MONTH_START.match(word):
         return None
     languages = WIDESPREAD if word.isascii() else every_language()
     return next(filter(None, (_language(code).months.get(word) for code in languages)), None)

@@ -77,10 +77,10 @@ class Sheet:
 
     @cached_property
     def _all_sheets_asked(self) -> bool:
-        from demeco.reading._workbook import visible_sheets
-
         if (self._options.get("sheet") or "").casefold() != ALL_SHEETS:
             return False
+        from demeco.reading._workbook import visible_sheets
+
         return ALL_SHEETS not in map(str.casefold, visible_sheets(self._file.data))
 
     @cached_property

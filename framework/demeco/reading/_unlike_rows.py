@@ -16,7 +16,7 @@ def drop_unlike_rows(frame: Frame) -> None:
     """They have words where other rows have a tag, and something else where other rows have ticks."""
     top = _worded(frame.rows[:_EDGE])
     foot = _worded(frame.rows[: -_EDGE - 1 : -1])
-    others = frame.rows[top : len(frame.rows) - foot][:_SAMPLE]
+    others = frame.rows[top : min(len(frame.rows) - foot, top + _SAMPLE)]
     if not (top or foot) or len(others) < _FEWEST or any(kind_of(row[0]) == "text" for row in others):
         return
     ticked = [

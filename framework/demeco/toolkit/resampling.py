@@ -25,7 +25,7 @@ _NO_INTERVAL = _("Most bootstrap replicates failed, so there is no interval.")
 
 
 def replicate(
-    context: Context, draw: Callable[[np.random.Generator, int], Array], count: int, *, batch: int = 250
+    context: Context, draw: Callable[["np.random.Generator", int], Array], count: int, *, batch: int = 250
 ) -> Array:
     """Stack `count` rows from `draw(rng, size)`, which returns `size` rows with NaN where a replicate failed.
 
@@ -38,7 +38,7 @@ def replicate(
     return np.concatenate(context.map(partial(_batch, draw), tasks, _("Resampling")))
 
 
-def _batch(draw: Callable[[np.random.Generator, int], Array], task: tuple[int, int, int]) -> Array:
+def _batch(draw: Callable[["np.random.Generator", int], Array], task: tuple[int, int, int]) -> Array:
     seed, number, size = task
     with np.errstate(all="ignore"):
         return draw(np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(1, number))), size)

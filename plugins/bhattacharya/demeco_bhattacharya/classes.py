@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from itertools import pairwise
 from statistics import median
 
@@ -21,6 +21,7 @@ Classes = tuple[list[float], dict[Range, int]]
 
 LONGEST = 1e12
 
+_VARIED = 10_000  # different lengths, beyond which an array is quicker than a tally
 _NUMBER = r"(\d[\d.,]*|[.,]\d+)"
 _UNIT = r"(?: ?[cm]m)?"
 _BETWEEN = (
@@ -69,9 +70,21 @@ def first_number(cell: str) -> float | None:
     return float(found[0].replace(",", ".")) if found else None
 
 
+def is_repetitive(column: Column) -> bool:
+    """Whether its cells keep coming back, as rounded lengths do. A tally of them is then short."""
+    return len(set(column.cells[: 2 * _VARIED])) < _VARIED
+
+
+def spellings(column: Column) -> Collection[str]:
+    """Each of its cells once or more: only once, where that saves going through millions."""
+    if is_repetitive(column) and sum(column.frequencies.values()) == len(column.cells):
+        return column.frequencies
+    return column.cells
+
+
 def are_bare(column: Column) -> bool:
     """Whether the cells hold digits and decimal marks alone, and so no range or open class."""
-    text = "".join(column.cells).encode(errors="replace")
+    text = "".join(spellings(column)).encode(errors="replace")
     return bool(text) and b".." not in text and not text.translate(None, b"0123456789.,")
 
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from attrs import asdict, field, frozen
 
 from demeco_bhattacharya.life_history import LifeHistory
-from demeco_bhattacharya.models.cohorts import Score
+from demeco_bhattacharya.models.cohorts import Score, Starts
 from demeco_bhattacharya.models.elefan_search import Surface
 from demeco_bhattacharya.models.joint_summary import Curves
 from demeco_bhattacharya.models.lines import Array, Line
@@ -19,6 +19,7 @@ class Sample:
     """`sample` counts from 0. `parts` are the animals expected, by cohort and class.
 
     `lines` are in the order in which they were taken. `compared` has each number of cohorts that was fitted.
+    `profiled` is whether its limits are from the profile likelihood.
     """
 
     sample: int
@@ -28,6 +29,8 @@ class Sample:
     df: int
     p: float | None
     compared: Sequence[Score] | None
+    starts: Starts | None = None
+    profiled: bool = False
 
     @property
     def rising_lines(self) -> list[Line]:

@@ -121,7 +121,7 @@ def _cohorts(result: Result, data: Lengths, sample: Sample) -> Iterator[Block]:
     rows = [
         [
             at + 1,
-            *(Cell.of(each[at]) if each[at].estimate is not None else None for each in columns.values()),
+            *(None if each[at].code == "undefined" else Cell.of(each[at]) for each in columns.values()),
             *points[at : at + 1],
         ]
         for at in range(len(sample.parts))
@@ -145,11 +145,11 @@ def _cohorts(result: Result, data: Lengths, sample: Sample) -> Iterator[Block]:
         ],
         rows,
         caption=_("The cohorts of sample {name}", name=index["sample"]) if index else _("The cohorts"),
-        notes=[test],
+        notes=[test, *_search(sample)],
     )
     background = len(data.counts) > 1
     blocks: list[Block] = []
-    if any(row.se is not None for row in columns["mean"]):
+    if sample.profiled or any(row.se is not None for row in columns["mean"]):
         uncertain = [
             evolve(row, index={"cohort": row.index["cohort"]})
             for name in ("mean", "sd", "proportion")
@@ -169,6 +169,15 @@ def _cohorts(result: Result, data: Lengths, sample: Sample) -> Iterator[Block]:
         yield Section(_("Precision"), blocks, background=True)
     else:
         yield from blocks
+
+
+def _search(sample: Sample) -> Iterator[str]:
+    if sample.starts and sample.starts.total > 1:
+        yield _(
+            "{n} of {total} starts reached this fit.", n=sample.starts.agreeing, total=sample.starts.total
+        )
+    if sample.profiled:
+        yield _("Limits are from the profile likelihood, since cohorts overlap or hold few animals.")
 
 
 def _points(line: Line) -> str:

@@ -25,7 +25,7 @@ def is_high_code(cell: str) -> bool:
 
 def leave_out_strays(match: Match, role: str, *, raw: bool) -> None:
     """`raw` says that each row is an animal. In a table of counts, 0 is the limit of a class."""
-    is_plain = classes.are_bare(match[role]) and _BLANKS.isdisjoint(match[role].cells)  # quick, and usual
+    is_plain = classes.are_bare(match[role]) and _BLANKS.isdisjoint(classes.spellings(match[role]))
     if not is_plain and match.layout.name == "long":
         match.set_aside(match[role].missing(), _("no length"))
     if not is_plain and (words := _words(match[role])):
@@ -52,7 +52,7 @@ def _words(column: Column) -> set[str]:
 
 
 def _codes(column: Column, raw: bool) -> set[str]:
-    found = _CODES.intersection(column.cells)
+    found = _CODES.intersection(classes.spellings(column))
     if not found:
         return found
     starts = (classes.first_number(cell) for cell in set(column.cells) - found)

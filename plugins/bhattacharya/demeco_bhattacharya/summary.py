@@ -250,12 +250,24 @@ def _by_sample(result: Result, details: Details) -> Iterator[str]:
             level=level,
             n=replicates,
         )
+    elif all(each.profiled for each in details.samples):
+        yield _(
+            "The {level}% intervals of the cohorts are from the profile likelihood, and take their number as "
+            "known.",
+            level=level,
+        )
     elif not by_lines:
         yield _(
             "The {level}% intervals of the cohorts are normal, on the log scale for standard deviations and "
             "on the logit scale for proportions, and take their number as known.",
             level=level,
         )
+        if profiled := sum(each.profiled for each in details.samples):
+            yield _(
+                "In {n} of the samples, where cohorts overlap or hold few animals, they are from the profile "
+                "likelihood instead.",
+                n=profiled,
+            )
     if details.growth:
         yield from _through_means(result, level)
 

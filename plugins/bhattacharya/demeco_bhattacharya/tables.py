@@ -29,7 +29,6 @@ _Key = tuple[str, classes.Range]
 _Tally = dict[_Key, float]
 
 _MADE_UP_YEARS = 100  # months with no year are dated from year 1
-_VARIED = 10_000  # different lengths, beyond which an array is quicker than a tally
 _EXACT = 1e-6
 
 
@@ -335,7 +334,7 @@ def _long(source: Source, match: Match, period: str | None) -> _Found:
     if not (match.one("count") or match.one("upper") or match.one("unit")):
         column = match[role]
         alone = not (match.one("sample") or period)
-        if alone and len(set(column.cells[: 2 * _VARIED])) < _VARIED:
+        if alone and classes.is_repetitive(column):
             tally = column.tally(partial(classes.parse, source), (0.0, 0.0))
             return _Found.of_animals([""], {("", given): animals for given, animals in tally.items()})
         if (

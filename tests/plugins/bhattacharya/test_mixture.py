@@ -219,5 +219,5 @@ def test_a_cohort_of_stray_lengths_has_no_negative_limit_and_is_warned_of():
     result = demeco.analyse(sample(range(1, 17), counts), "ml", cohorts=2)
     strays = result.get("mean", cohort=1)
     assert strays.estimate < 1.96 * strays.se
-    assert (strays.lower, strays.upper) == approx((0, strays.estimate + 1.959964 * strays.se))
+    assert (strays.lower, strays.code) == (None, "one_sided")
     assert "these cohorts: 1." in warning(result, "sparse_data")

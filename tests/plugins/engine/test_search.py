@@ -8,7 +8,7 @@ from pytest import approx  # noqa: PT013
 
 import demeco
 from demeco import Context
-from demeco.toolkit.likelihood import Parameter, ScoredModel, TableModel
+from demeco.toolkit.likelihood import Parameter, ScoredModel, TableModel, profile_limits
 
 from ..plain import warning
 
@@ -98,6 +98,18 @@ def test_scoring_reaches_the_maximum_or_the_bound_from_every_start():
     assert found.points == approx(np.tile([np.log(7), 1], (3, 1)), abs=1e-6)
     assert found.converged.all()
     assert not Rates().maximise(np.array([[9.0, 0]]), 2, 1e-12).converged.any()
+
+
+def test_a_scored_profile_has_the_likelihood_limits_of_a_count_and_is_open_at_a_bound():
+    """They solve 2 (m - 7 - 7 log(m / 7)) = 1.96². The second mean is at its bound, e, below its count."""
+    point = np.array([np.log(7), 1])
+    ends = np.array([[-10, -10], [10, 1]])
+    limits = profile_limits(Rates(), point, lambda at: at, units=np.full(2, 0.4), ends=ends, reach=1.96)
+    first, second = np.exp(limits).T
+    assert 2 * (first - 7 - 7 * np.log(first / 7)) == approx([1.96**2] * 2, abs=0.02)
+    assert first[0] < 7 < first[1]
+    assert 2 * (second[0] - np.e - 20 * np.log(second[0] / np.e)) == approx(1.96**2, abs=0.02)
+    assert second[1] == np.inf
 
 
 def test_a_multistate_likelihood_with_two_maxima_gives_the_higher(public):

@@ -7,24 +7,58 @@ Its parts serve alone too. A parameter lies on a `Grid`, as a `Probability` or a
 any `Likelihood`, and `infer` says what the data can and cannot tell.
 """
 
-from demeco.toolkit.likelihood._average import average
-from demeco.toolkit.likelihood._checks import checked, spanning
-from demeco.toolkit.likelihood._classes import Classes
-from demeco.toolkit.likelihood._criteria import criteria
-from demeco.toolkit.likelihood._details import Candidate, Ranking
-from demeco.toolkit.likelihood._grid import Grid, Variable
-from demeco.toolkit.likelihood._hidden import HiddenStates, Histories
-from demeco.toolkit.likelihood._inference import Inference, infer
-from demeco.toolkit.likelihood._links import Probability, Shares
-from demeco.toolkit.likelihood._model import Model
-from demeco.toolkit.likelihood._optimum import Likelihood, Optimum, maximise
-from demeco.toolkit.likelihood._parameters import Derived, Parameter
-from demeco.toolkit.likelihood._quantities import Quantities
-from demeco.toolkit.likelihood._report import FitReport
-from demeco.toolkit.likelihood._scoring import ScoredModel
-from demeco.toolkit.likelihood._selection import Fit, select
-from demeco.toolkit.likelihood._table_model import TableModel
-from demeco.toolkit.likelihood._terms import count_coefficients
+from typing import TYPE_CHECKING
+
+from demeco._kernel.lazy import loader as _loader
+
+if TYPE_CHECKING:
+    from demeco.toolkit.likelihood._average import average
+    from demeco.toolkit.likelihood._checks import checked, spanning
+    from demeco.toolkit.likelihood._classes import Classes
+    from demeco.toolkit.likelihood._criteria import criteria
+    from demeco.toolkit.likelihood._details import Candidate, Ranking
+    from demeco.toolkit.likelihood._grid import Grid, Variable
+    from demeco.toolkit.likelihood._hidden import HiddenStates, Histories
+    from demeco.toolkit.likelihood._inference import Inference, infer
+    from demeco.toolkit.likelihood._links import Probability, Shares
+    from demeco.toolkit.likelihood._model import Model
+    from demeco.toolkit.likelihood._optimum import Likelihood, Optimum, maximise
+    from demeco.toolkit.likelihood._parameters import Derived, Parameter
+    from demeco.toolkit.likelihood._quantities import Quantities
+    from demeco.toolkit.likelihood._report import FitReport
+    from demeco.toolkit.likelihood._scored_profile import profile_limits
+    from demeco.toolkit.likelihood._scoring import ScoredModel
+    from demeco.toolkit.likelihood._selection import Fit, select
+    from demeco.toolkit.likelihood._table_model import TableModel
+    from demeco.toolkit.likelihood._terms import count_coefficients
+else:
+    # Names load on first use, so that a model which takes no formulas does not pay for them.
+    _HOMES = {
+        "_average": "average",
+        "_checks": "checked spanning",
+        "_classes": "Classes",
+        "_criteria": "criteria",
+        "_details": "Candidate Ranking",
+        "_grid": "Grid Variable",
+        "_hidden": "HiddenStates Histories",
+        "_inference": "Inference infer",
+        "_links": "Probability Shares",
+        "_model": "Model",
+        "_optimum": "Likelihood Optimum maximise",
+        "_parameters": "Derived Parameter",
+        "_quantities": "Quantities",
+        "_report": "FitReport",
+        "_scored_profile": "profile_limits",
+        "_scoring": "ScoredModel",
+        "_selection": "Fit select",
+        "_table_model": "TableModel",
+        "_terms": "count_coefficients",
+    }
+    __getattr__ = _loader(__name__, _HOMES)
+
+    def __dir__() -> list[str]:
+        return __all__
+
 
 __all__ = [
     "Candidate",
@@ -53,6 +87,7 @@ __all__ = [
     "criteria",
     "infer",
     "maximise",
+    "profile_limits",
     "select",
     "spanning",
 ]

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from functools import partial
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 from attrs import evolve, frozen
@@ -23,6 +23,7 @@ BY_LIKELIHOOD = Remedy(_("cohorts by maximum likelihood"), {"model": "ml"})
 
 _CLOSE_BIC = 2.0  # the usual bound of a difference that is barely worth a mention
 _CLOSE_MAXIMUM = 3.84  # in -2 log L: within the 95% likelihood interval
+_CLEARLY_BETTER = 6.0  # in BIC: the usual bound of strong evidence
 _LEAST_EXPECTED = 5  # animals in a class of the chi-square
 
 Points = Sequence[tuple[int, int]]
@@ -38,6 +39,13 @@ class Score:
     bic: float
 
 
+class Starts(NamedTuple):
+    """How many the search had, and how many of them reached the fit that is reported."""
+
+    total: int
+    agreeing: int
+
+
 @frozen(kw_only=True)
 class Cut:
     """`values` and `errors` are by parameter, then cohort by rising mean. `parts` is by cohort, then class.
@@ -46,6 +54,8 @@ class Cut:
     them for given samples. `covariance` is the means'.
     `raised` is what the counts were divided by, for the errors, the scores and the number of cohorts.
     `rivals` fit nearly as well. Each comes with how much higher its -2 log L is, or its BIC.
+    `profiled(z)` gives a mixture's profile limits, where it needs them. `set_aside` holds the means of a
+    mixture that fits clearly better, but whose components are not all cohorts.
     """
 
     values: Array
@@ -62,6 +72,9 @@ class Cut:
     fit: Score | None = None
     compared: Sequence[Score] | None = None
     rivals: Sequence[tuple[float, "Cut"]] = ()
+    profiled: Callable[[float], Array | None] | None = None
+    starts: Starts | None = None
+    set_aside: Sequence[float] = ()
 
     def limits(self, z: float) -> tuple[Array, Array, Array]:
         """Errors, then normal limits: on the log scale for sd, and the logit for a count or a proportion.
@@ -218,22 +231,30 @@ def by_likelihood(
     rivals = [each for each in others if each[0] < _CLOSE_BIC]
     if best.rival and best.rival[1] < _CLOSE_MAXIMUM:
         rivals.append((best.rival[1], mixture, best.rival[0]))
+    unrestricted = best if cohorts else min(fits, key=lambda fit: fit.highest.bic)
+    is_outdone = unrestricted.highest.bic < best.bic - _CLEARLY_BETTER
     return evolve(
         _mixture_cut(mixture, theta, unit, counts),
         fit=Score(mixture.cohorts, mixture.size, best.neg2loglik, best.bic),
         compared=[Score(fit.mixture.cohorts, fit.mixture.size, fit.neg2loglik, fit.bic) for fit in fits],
         rivals=[(gap, _mixture_cut(other, at, unit, counts)) for gap, other, at in rivals if at is not None],
+        starts=Starts(best.starts, best.agreeing),
+        set_aside=(unit * unrestricted.highest.means).tolist() if is_outdone else (),
     )
 
 
 def _mixture_cut(mixture: "Mixture", theta: Array, unit: float, counts: Array) -> Cut:
+    from demeco_bhattacharya.models.mixture_limits import MixtureLimits
+
     total = counts.sum()
     errors = None
     of_means = None
+    profiled = None
     if (covariance := mixture.covariance(theta, counts)) is not None:
         slopes = intervals.jacobian(lambda at: _mixture_table(mixture, unit, total, at[None])[0], theta, 1e-6)
         errors = intervals.delta(slopes, covariance)
         of_means = slopes[0] @ covariance @ slopes[0].T
+        profiled = MixtureLimits(mixture, theta, covariance, counts, unit).profiled
     refit = partial(_refit_mixture, mixture, unit, theta, total)
     return Cut(
         values=_mixture_table(mixture, unit, total, theta[None])[0],
@@ -243,6 +264,7 @@ def _mixture_cut(mixture: "Mixture", theta: Array, unit: float, counts: Array) -
         size=mixture.size,
         redraw=partial(_redraw_mixture, refit, counts),
         refit=refit,
+        profiled=profiled,
         at_floor=bool(mixture.at_floor(theta[None]).any()),
     )
 

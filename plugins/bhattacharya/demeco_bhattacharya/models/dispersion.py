@@ -95,6 +95,7 @@ def _scaled(cut: Cut, by: float) -> Cut:
         parts=cut.parts * by,
         lines=[evolve(each, count=each.count * by) for each in cut.lines],
         redraw=partial(_redraw, cut.redraw, np.broadcast_to(factors, cut.values.shape).ravel()),
+        profiled=cut.profiled and partial(_profiled, cut.profiled, factors),
         raised=by,
         rivals=[(gap, _scaled(each, by)) for gap, each in cut.rivals],
     )
@@ -104,3 +105,8 @@ def _redraw(
     redraw: Callable[[np.random.Generator, int], Array], factors: Array, rng: np.random.Generator, size: int
 ) -> Array:
     return np.asarray(redraw(rng, size) * factors)
+
+
+def _profiled(profiled: Callable[[float], Array | None], factors: Array, z: float) -> Array | None:
+    limits = profiled(z)
+    return None if limits is None else limits * factors

@@ -167,27 +167,23 @@ class State:
 
 
 class _Penalised(ScoredModel):
-    """It searches among the coefficients that are free. `best` is the best state that it has seen."""
+    """It searches among the coefficients that are free. `best` is the best fit that it has seen."""
 
     ridge = 30
 
     def __init__(self, fit: Fit) -> None:
-        self._fit = fit
         self._free = np.flatnonzero(fit.free)
-        self.best = fit.state
-
-    def theta(self, point: Array) -> Array:
-        theta = self._fit.theta.copy()
-        theta[self._free] = point
-        return theta
+        self.best = fit
 
     def score(self, points: Array, starts: Array) -> tuple[Array, Array, Array]:
-        theta = self.theta(points[0])
+        theta = self.best.theta.copy()
+        theta[self._free] = points[0]
         size = len(self._free)
-        state = self._fit.state if np.array_equal(theta, self._fit.theta) else self._fit.at(theta)
-        if state.value > self.best.value:  # the step will be refused, so nothing more is needed
+        fit = self.best if np.array_equal(theta, self.best.theta) else evolve(self.best, theta=theta)
+        state = fit.state
+        if state.value > self.best.state.value:  # the step will be refused, so nothing more is needed
             return np.array([state.value]), np.zeros((1, size)), np.zeros((1, size, size))
-        self.best = state
+        self.best = fit
         gradient = state.scores.sum(axis=0) - state.precisions * state.offsets
         return (
             np.array([state.value]),
@@ -196,7 +192,7 @@ class _Penalised(ScoredModel):
         )
 
     def bounds(self, points: Array) -> tuple[Array, Array]:
-        return self._fit.box[0][self._free], self._fit.box[1][self._free]
+        return self.best.box[0][self._free], self.best.box[1][self._free]
 
     def shortened(self, steps: Array) -> Array:
         return np.asarray(steps / max(1, np.abs(steps[:, self._free < FIXED]).max()))
@@ -204,9 +200,10 @@ class _Penalised(ScoredModel):
 
 def maximised(fit: Fit, rounds: int = 60, tolerance: float = 1e-4) -> Fit:
     """Until a step would gain less than the tolerance."""
-    model = _Penalised(fit)
-    point = model.maximise(fit.theta[None, fit.free], rounds, tolerance).points[0]
-    return evolve(fit, theta=model.theta(point))
+    inside = np.where(fit.free, fit.theta.clip(*fit.box), fit.theta)
+    model = _Penalised(fit if np.array_equal(inside, fit.theta) else evolve(fit, theta=inside))
+    model.maximise(inside[None, fit.free], rounds, tolerance)
+    return model.best
 
 
 def placed(survey: Survey, named: Array, recruitments: int) -> Model:

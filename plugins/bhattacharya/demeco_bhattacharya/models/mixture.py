@@ -120,7 +120,7 @@ class Mixture:
 
     def fit(self, theta: Array, counts: Array, rounds: int = 400) -> tuple[Array, Array, Array]:
         """From each row of `theta`, on its row of `counts`: theta, -2 log L and whether the fit converged."""
-        return _Samples(self, counts).maximise(theta, rounds, _TOLERANCE)
+        return Samples(self, counts).maximise(theta, rounds, _TOLERANCE)
 
     def covariance(self, theta: Array, counts: Array) -> Array | None:
         """The inverse of the observed information of one fit; `None` where it is singular."""
@@ -142,7 +142,7 @@ class Mixture:
 
 
 @frozen
-class _Samples(ScoredModel):
+class Samples(ScoredModel):
     """A row of `counts` for each start."""
 
     mixture: Mixture

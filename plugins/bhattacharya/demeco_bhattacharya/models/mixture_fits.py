@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from itertools import combinations, count
+from typing import NamedTuple
 
 import numpy as np
 from attrs import evolve, frozen
@@ -23,18 +24,29 @@ _MOST_PROMISING = 6
 _Start = tuple[Array, Array, Array]
 
 
+class Highest(NamedTuple):
+    """The best of all the maxima, whether it is plausible or not."""
+
+    means: Array
+    bic: float
+
+
 @frozen
 class Fit:
     """`theta` is `None` where every fit had a spike or a nested component.
 
-    `rival` is the next best maximum, if there is one, with how much higher its -2 log L is.
+    `rival` is the next best maximum, if there is one, with how much higher its -2 log L is. Of the `starts`,
+    those that are `agreeing` reached `theta`.
     """
 
     mixture: Mixture
     theta: Array | None
     neg2loglik: float
     bic: float
+    highest: Highest
     rival: tuple[Array, float] | None = None
+    starts: int = 0
+    agreeing: int = 0
 
 
 def plausible(mixture: Mixture, theta: Array, total: float) -> Array:
@@ -137,16 +149,19 @@ def _best(mixture: Mixture, starts: Sequence[_Start], counts: Array) -> tuple[Fi
     packed = mixture.pack(*map(np.array, zip(*starts, strict=True)))
     theta, values, converged = _maximised(mixture, packed, counts)
     good = np.flatnonzero(converged & plausible(mixture, theta, counts.sum()))
+    bics = values + mixture.size * np.log(counts.sum())
+    top = values.argmin()
+    highest = Highest(np.sort(theta[top, : mixture.cohorts]), bics[top])
     if not len(good):
-        return Fit(mixture, None, np.inf, np.inf), [theta[values.argmin()]]
+        return Fit(mixture, None, np.inf, np.inf, highest), [theta[top]]
     at = good[values[good].argmin()]
     poorer = good[values[good] > values[at] + _SAME]
     rival = None
     if len(poorer):
         second = poorer[values[poorer].argmin()]
         rival = theta[second], values[second] - values[at]
-    bic = values[at] + mixture.size * np.log(counts.sum())
-    return Fit(mixture, theta[at], values[at], bic, rival), [theta[each] for each in {values.argmin(), at}]
+    fit = Fit(mixture, theta[at], values[at], bics[at], highest, rival, len(starts), len(good) - len(poorer))
+    return fit, [theta[each] for each in {top, at}]
 
 
 def _maximised(mixture: Mixture, starts: Array, counts: Array) -> tuple[Array, Array, Array]:

@@ -52,12 +52,13 @@ def vague_means(rows: Sequence[Estimate], edges: Sequence[float], counts: Array)
     """Cohorts whose mean might be nothing, or lie anywhere among the lengths that were measured."""
     first, last = np.flatnonzero(counts)[[0, -1]]
     span = edges[last + 1] - edges[first]
-    vague = [
-        row.index["cohort"]
-        for row in rows
-        if row.parameter == "mean" and row.lower is not None and row.upper is not None
-        if row.lower == 0 or row.upper - row.lower > span
-    ]
+
+    def is_vague(row: Estimate) -> bool:
+        if row.lower is None or row.upper is None:
+            return row.code in ("one_sided", "confounded")
+        return row.lower == 0 or row.upper - row.lower > span
+
+    vague = [row.index["cohort"] for row in rows if row.parameter == "mean" and is_vague(row)]
     if vague:
         yield Caution(
             "sparse_data",
@@ -95,6 +96,17 @@ def cautions(cut: Cut, total: float, p: float | None) -> Iterator[Caution]:
                 "The likelihood is flat in some direction, so there are no standard errors. Take fewer "
                 "cohorts."
             ),
+        )
+    if cut.set_aside:
+        yield Caution(
+            "local_maxima",
+            _(
+                "A mixture with means of {means:.4g} fits clearly better. It was set aside, since one of its "
+                "components is a spike, nearly empty or inside another. The cohorts that are given may be "
+                "wrong: try --spread constant-cv, or --distribution lognormal.",
+                means=cut.set_aside,
+            ),
+            remedies=[Remedy.using(spread="constant-cv"), Remedy.using(distribution="lognormal")],
         )
     if cut.unseen:
         yield Caution(

@@ -7,11 +7,12 @@ from attrs import evolve
 
 from demeco import Catalogue, Context, Estimate, Findings
 from demeco.toolkit.intervals import chi_square_tail
-from demeco.toolkit.likelihood import spanning
+from demeco.toolkit.likelihood import checked, spanning
 from demeco.toolkit.resampling import replicate, with_bootstrap
 from demeco_bhattacharya.dataset import Lengths
 from demeco_bhattacharya.details import Sample
 from demeco_bhattacharya.models.cohorts import PARAMETERS, Cut, chi_square
+from demeco_bhattacharya.models.lines import Array
 from demeco_bhattacharya.models.sample_checks import about, cautions, rival_fit, vague_means
 
 _ = Catalogue("demeco_bhattacharya")
@@ -26,7 +27,11 @@ def tail(chi2: float, df: int) -> float | None:
 
 def of_sample(data: Lengths, at: int, cut: Cut, context: Context) -> Findings:
     index = {"sample": data.label(at)} if data.samples else {}
-    rows = list(_rows(cut, index, context.z))
+    profile = None
+    if cut.profiled and not context.bootstrap:
+        with np.errstate(all="ignore"):
+            profile = cut.profiled(context.z)
+    rows = list(_rows(cut, index, context.z, profile))
     counts = np.array(data.counts[at], float)
     chi2, df = chi_square(counts / cut.raised, cut.parts.sum(axis=0) / cut.raised, cut.size)
     statistics: dict[str, float] = {"cohorts": len(cut.parts), "chi2": chi2, "df": df}
@@ -48,12 +53,17 @@ def of_sample(data: Lengths, at: int, cut: Cut, context: Context) -> Findings:
         rows,
         statistics=statistics,
         warnings=[evolve(each, message=about(data, at, each.message)) for each in warnings],
-        details=Sample(at, cut.parts, cut.lines, chi2, df, tail(chi2, df), cut.compared),
+        details=Sample(
+            at, cut.parts, cut.lines, chi2, df, tail(chi2, df), cut.compared, cut.starts, profile is not None
+        ),
     )
 
 
-def _rows(cut: Cut, index: dict[str, str], z: float) -> Iterator[Estimate]:
+def _rows(cut: Cut, index: dict[str, str], z: float, profile: Array | None = None) -> Iterator[Estimate]:
+    """Normal limits stand in for any that the `profile` did not find."""
     se, lower, upper = cut.limits(z)
+    if profile is not None:
+        lower, upper = np.where(np.isnan(profile), [lower, upper], profile)
     for (p, k), value in np.ndenumerate(cut.values):
         name = PARAMETERS[p]
         place = {**index, "cohort": k + 1}
@@ -62,7 +72,8 @@ def _rows(cut: Cut, index: dict[str, str], z: float) -> Iterator[Estimate]:
         elif name == "sd" and se[p, k] == 0:
             yield Estimate(name, place, value, note=_HELD, code="boundary")
         else:
-            yield Estimate(name, place, value, se[p, k], lower[p, k], upper[p, k])
+            row = checked(name, place, value, se[p, k], lower[p, k], upper[p, k])
+            yield evolve(row, se=se[p, k])  # other programs give it, even where a limit is open
 
 
 def _nearest(rival: Cut, cut: Cut, index: dict[str, str], z: float) -> Iterator[Estimate]:

@@ -8,11 +8,12 @@ leave it at normal times, so a stage holds those who came in less those who went
 
 import numpy as np
 from attrs import frozen
-from scipy.special import log_ndtr
+from scipy.special import log_ndtr, ndtr
 
 from demeco_kinaman.models.curves import Array, Parameters
 
 _SAME_RATE = 1e-7  # a smaller gap between two rates would divide 0 by 0
+_LARGEST_LOG = 600  # beyond it, one factor would overflow and the other be 0
 
 
 @frozen
@@ -81,7 +82,11 @@ class Cohort:
 def thinned(since: Array, variance: Array, rate: Array) -> Array:
     """Of animals that arrive at normal times, the share that has come and not yet been lost at this rate."""
     shift = rate * variance
-    return np.asarray(np.exp(rate * (shift / 2 - since) + log_ndtr((since - shift) / np.sqrt(variance))))
+    lost = rate * (shift / 2 - since)
+    come = (since - shift) / np.sqrt(variance)
+    if lost.max() < _LARGEST_LOG:  # usual, and twice as quick as on the log scale
+        return np.asarray(np.exp(lost) * ndtr(come))
+    return np.asarray(np.exp(lost + log_ndtr(come)))
 
 
 def _before(values: Array) -> Array:
