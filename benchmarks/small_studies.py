@@ -5,6 +5,7 @@ python benchmarks/small_studies.py [--only TEXT] [--jobs 2]
 
 import argparse
 import os
+from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 from itertools import count
@@ -15,6 +16,7 @@ os.environ["OPENBLAS_NUM_THREADS"] = "1"
 import numpy as np
 
 import demeco
+from departures import shares_by_stage
 from intervals import answer, holds
 
 RUNS, SEED = 240, 1
@@ -28,6 +30,7 @@ class Kind(NamedTuple):
     fit: dict[str, Any]
     design: dict[str, Any]
     parameters: str
+    simulate: Callable[..., demeco.Simulation] = demeco.simulate
 
     @property
     def title(self) -> str:
@@ -40,6 +43,8 @@ class Kind(NamedTuple):
 _CLOSED: dict[str, Any] = {"design": "closed", "size": 45, "occasions": 5, "p": 0.2}
 _OPEN: dict[str, Any] = {"size": 20, "occasions": 5, "p": 0.45, "phi": 0.75}
 _CONSTANT = {"phi": "1", "p": "1"}
+_SEASON = {"entering": 10_000, "durations": [5, 6], "theta": 0.1, "interval": 2, "fraction": 0.0006}
+_TWO_COHORTS = {"animals": 30, "means": [10, 17], "sds": [1.5, 2], "shares": [0.6, 0.4], "bin_width": 1}
 KINDS = [
     Kind("jollyseber", "closed", {"p": "1"}, _CLOSED, "N p"),
     Kind("jollyseber", "closed", {"p": "time", "conditional": True}, _CLOSED, "N"),
@@ -63,12 +68,20 @@ KINDS = [
         {"size": [10, 10], "occasions": 5, "p": 0.5},
         "S psi",
     ),
+    Kind("kinaman", "likelihood", {}, _SEASON, "stage_survival duration entering"),
+    Kind("kinaman", "proportions", {}, {"fraction": 0.00015}, "duration entry_time b2", shares_by_stage),
+    Kind("bhattacharya", "ml", {"cohorts": 2}, _TWO_COHORTS, "mean sd proportion"),
 ]
 
 
 def _study(kind: Kind, run: int) -> demeco.Simulation:
-    studies = (demeco.simulate(kind.method, seed=[SEED, run, each], **kind.design) for each in count())
-    return next(each for each in studies if FEWEST <= each.dataset.statistics()["individuals"] <= MOST)
+    studies = (kind.simulate(kind.method, seed=[SEED, run, each], **kind.design) for each in count())
+    return next(each for each in studies if FEWEST <= _caught(each.dataset) <= MOST)
+
+
+def _caught(data: Any) -> float:
+    """Stage counts do not tell one animal from another, so each count is taken as one."""
+    return float(data.statistics().get("individuals") or np.sum(data.counts))
 
 
 def outcome(kind: Kind, run: int) -> list[list[int]]:

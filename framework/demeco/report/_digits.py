@@ -48,6 +48,7 @@ def digits(estimates: Iterable[Estimate]) -> str:
     rows = [row for row in estimates if row.estimate is not None]
     largest = max((abs(row.estimate or 0) for row in rows), default=0)
     errors = [error for row in rows if (error := _error(row))]
+    largest = largest or max(errors, default=0)  # estimates of 0 take their digits from their errors
     if not errors or not _SMALLEST < largest < _LARGEST:
         return decimals(largest)
     ranked = sorted(errors)
@@ -111,10 +112,10 @@ def quote(
         )
 
     def placed(row: Estimate) -> str:
-        where = place(row) if place and row.index else ""
-        return (
-            _("{value} {unit}", value=_one(row, unit, whole), unit=where) if where else _one(row, unit, whole)
-        )
+        text = _one(row, unit, whole)
+        if where := place(row) if place and row.index else "":
+            text = _("{value} {unit}", value=text, unit=where)
+        return _("{place} (an impossible value)", place=text) if row.code == "out_of_range" else text
 
     if not math.isclose(known[0].estimate or 0, known[-1].estimate or 0):
         return _("between {low} and {high}", low=placed(known[0]), high=placed(known[-1]))

@@ -45,7 +45,7 @@ _POINTS = {
     "E40": _("E40 leaves 40% of them: a usual target."),
 }
 _GRIDS = {
-    "yield_per_recruit": _("Yield per recruit, in the unit of Winf"),
+    "yield_per_recruit": _("Yield per recruit, in the sheet's unit of weight"),
     "biomass_per_recruit": _("Biomass per recruit, from first capture on"),
     "mean_weight": _("Mean weight in the catch"),
     "mean_age": _("Mean age in the catch"),
@@ -103,7 +103,8 @@ def build(result: Result) -> Iterator[Block]:
         background=True,
         folded=True,
     )
-    yield Section(_("Assumptions"), [Bullets(_ASSUMPTIONS)], background=True)
+    recruitment = _RECRUITMENT if result.select("F30", "E30") else _RECRUITMENT_WITHOUT_MATURITY
+    yield Section(_("Assumptions"), [Bullets([recruitment, *_ASSUMPTIONS])], background=True)
 
 
 def _yield(result: Result, details: Details, name: str, *, weighed: bool) -> Iterator[Block]:
@@ -334,11 +335,12 @@ def compare(results: Sequence[Result]) -> Iterator[Block]:
         yield Section(_("Yield"), [Figure(caption, partial(figures.together, stocks, names), lead=True)])
 
 
+_RECRUITMENT = _("Recruitment does not depend on the stock.")
+_RECRUITMENT_WITHOUT_MATURITY = _(
+    "Recruitment does not depend on the stock. Yield per recruit cannot warn that too few spawners are "
+    "left: for that, give --maturity."
+)
 _ASSUMPTIONS = [
-    _(
-        "Recruitment does not depend on the stock. Yield per recruit cannot warn that too few spawners are "
-        "left: for that, give --maturity."
-    ),
     _("Growth, mortality and fishing are steady from year to year, and do not depend on density."),
     _("Fishing mortality is the same at every age from first capture on, unless selection is logistic."),
     _("Ages and rates are in the same unit of time, usually years."),

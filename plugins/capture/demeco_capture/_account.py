@@ -1,6 +1,7 @@
 """The sentences that the summaries of all capture models share."""
 
 from collections.abc import Callable, Iterator, Sequence
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 from attrs import evolve, field, frozen
@@ -88,9 +89,14 @@ class Account:
         is_year = label.isdecimal() and len(label) == len("2000")
         return _("in {year}", year=label) if is_year else _("at occasion {n}", n=label)
 
-    def _place(self, row: Estimate) -> str:
+    def _place(self, row: Estimate, *, dated: bool) -> str:
         """Where an estimate belongs, for a sentence: `in zone A, at occasion 2`."""
         rest, parts = dict(row.index), []
+        if not dated:
+            rest.pop("occasion", None)
+        if "from" in rest and rest["from"] == rest.get("to"):
+            del rest["to"]
+            rest["zone"] = rest.pop("from")
         if {"from", "to"} <= rest.keys():
             parts.append(_("from zone {start} to zone {end}", start=rest.pop("from"), end=rest.pop("to")))
         if "zone" in rest:
@@ -101,8 +107,7 @@ class Account:
             parts.append(_("in class {n}", n=rest.pop("mixture")))
         if rest:
             parts.append(_("for {values}", values=[_level(key, value) for key, value in rest.items()]))
-        where = _("{names}", names=parts)
-        return _("{place} (an impossible value)", place=where) if row.code == "out_of_range" else where
+        return _("{names}", names=parts) if parts else ""
 
     def labelled(self, rows: Sequence[Estimate]) -> list[Estimate]:
         return [
@@ -132,7 +137,9 @@ class Account:
         ]
         rows = [row for row in rows if row.code != "fixed" and keep(row)]
         is_number_of_animals = parameter.partition("_")[0] == "N"
-        return quote(rows, place=self._place, whole=is_number_of_animals) if rows else ""
+        occasions = {row.index.get("occasion") for row in self.result.select(parameter)}
+        place = partial(self._place, dated=len(occasions) > 1)
+        return quote(rows, place=place, whole=is_number_of_animals) if rows else ""
 
     def _words(self, model: "type[Model] | None" = None) -> Any:
         from demeco.toolkit.likelihood import FitReport

@@ -79,6 +79,8 @@ def render(reports: Sequence[Report], style: Style) -> bytes:
             if not (at and isinstance(items[at - 1].block, Section)):
                 story.append(platypus.CondPageBreak(_needed(items[at : at + 4])))
             story += _draw(item, report)
+        if isinstance(story[-1], platypus.Spacer):  # at the foot of a page, it would start a blank one
+            story.pop()
     buffer = io.BytesIO()
     margins = dict.fromkeys(("leftMargin", "rightMargin", "topMargin", "bottomMargin"), _MARGIN)
     about = {"title": reports[0].title, "author": "", "subject": reports[0].subtitle, "creator": "demeco"}

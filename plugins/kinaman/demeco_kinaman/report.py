@@ -66,12 +66,16 @@ def _figure(result: Result, data: StageCounts, fitted: bool) -> Figure:
     bars = Bars(
         [data.label(at + 1) for at in range(len(totals))], totals, _("Animals counted, over all samples")
     )
+    if result.model == "proportions":
+        curves = _("The share of each stage in the samples, and the fitted curves.")
+    elif fitted:
+        curves = _("The counts of each stage, and the fitted curves.")
+    else:
+        curves = _("The counts of each stage, and the curves that the estimates give if entry is normal.")
     caption = _(
         "{curves} The symbols along the top mark the mean times of entry. Below, 19 residuals in 20 should "
         "lie in the band.",
-        curves=_("The counts of each stage, and the fitted curves.")
-        if fitted
-        else _("The counts of each stage, and the curves that the estimates give if entry is normal."),
+        curves=curves,
     )
     return Figure(caption, partial(figures.curves, result, data), height=4.4, fallback=bars)
 

@@ -59,7 +59,7 @@ def test_the_report_prints_each_number_in_its_column():
     text = report(demeco.analyse(MANTASOA, fishing=[0.8, 2], tc=[1, 1.2]))
     assert_printed(text, "1.2", by_hand.points(partial(biomass, MANTASOA, tc=1.2), 0.75))
     yields = [0.8 * biomass(MANTASOA, 0.8, tc) for tc in (1, 1.2)]
-    assert printed(text, "0.8", after="in the unit of Winf") == approx(yields, abs=0.0051)
+    assert printed(text, "0.8", after="in the sheet's unit of weight") == approx(yields, abs=0.0051)
     assert printed(text, "2", after="eumetric") == approx([by_hand.best_tc(MANTASOA, 2)], abs=5.1e-4)
     assert f"at age {by_hand.critical_age(MANTASOA):.3g}:" in text
 

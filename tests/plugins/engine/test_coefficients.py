@@ -110,3 +110,28 @@ def test_a_table_of_nothing_but_empty_coefficients_is_one_sentence(voles):
 
 def test_a_p_that_would_print_as_zero_is_written_as_a_bound():
     assert [p_value(p) for p in (None, 0.03, 1e-4, 9e-5)] == [None, 0.03, 1e-4, "< 0.0001"]
+
+
+def test_a_coefficient_has_no_limit_on_the_side_where_its_rate_can_reach_the_edge(tmp_path):
+    """With p = 0.8 known, 12 of 16 returns allow a survival of 1: the deviance rises by only 0.24."""
+    path = tmp_path / "two.inp"
+    path.write_text("11 20 12;\n10 30 4;\n")
+    given = {"phi": "group", "p": "1", "fix": ["p=0.8"], "groups": 2}
+    terms = demeco.analyse(path, "cjs", **given).coefficients.set_index("term")
+    effect = terms.loc["group[2]"]
+    assert effect["estimate"] == approx(np.log(15), abs=1e-4)  # survivals of 1/2 and 15/16
+    assert np.isfinite([effect["se"], effect["lower"], terms.loc["intercept", "upper"]]).all()
+    assert np.isnan(effect["upper"])
+    symmetric = demeco.analyse(path, "cjs", limits="link", **given).coefficients.set_index("term")
+    assert symmetric.loc["group[2]", "upper"] == approx(np.log(15) + 1.959964 * effect["se"], abs=1e-3)
+
+
+def test_a_coefficient_whose_two_rates_can_both_reach_the_edge_keeps_its_value_without_limits(tmp_path):
+    path = tmp_path / "two.inp"
+    path.write_text("11 7 12;\n10 3 4;\n")
+    result = demeco.analyse(path, "cjs", phi="group", p="1", fix=["p=0.8"], groups=2)
+    effect = result.coefficients.set_index("term").loc["group[2]"]
+    assert effect["estimate"] == approx(np.log(15 / 7), abs=1e-4)  # survivals of 7/8 and 15/16
+    assert np.isnan([effect["lower"], effect["upper"]]).all()
+    assert np.isfinite(result.covariance.to_numpy()).all()
+    assert "no limit on either side" in report(result)

@@ -2,10 +2,13 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 
+import numpy as np
+
 from demeco import Catalogue, Estimate, Result
 from demeco._kernel.estimates import Coefficient
 from demeco.report import Block, Cell, Column, Paragraph, Section, Table, digits, p_value
 from demeco.toolkit.likelihood._details import Ranking
+from demeco.toolkit.likelihood._scale import Array
 
 _ = Catalogue("demeco")
 
@@ -13,6 +16,7 @@ _MOST_TESTS = 12
 _MOST_COVARIANCES = 10  # coefficients: the columns of more would not fit a page
 _FINEST = 10  # a coefficient under so small a part of its error gets no more digits for being near 0
 _WHOLE_RATIOS = 100, 1e6  # between these, a ratio is written in full and without decimals
+_NO_CORRELATION = 1e-5
 _PRECISE = 0.1  # a standard error of a coefficient
 _LINKS = {
     "logit": _("the logit scale"),
@@ -84,9 +88,17 @@ def covariance_blocks(result: Result) -> Iterator[Block]:
     if len(names) > _MOST_COVARIANCES:
         block: Block = Paragraph(_("It is too large to print. --format json gives it."))
     else:
-        rows = [[f"{at + 1}. {name}", *result._covariance[at][: at + 1]] for at, name in enumerate(names)]
+        shown = _without_noise(np.array(result._covariance, float))
+        rows = [[f"{at + 1}. {name}", *shown[at][: at + 1]] for at, name in enumerate(names)]
         block = Table([_("Coefficient"), *(Column(str(at + 1), ".3g") for at in range(len(names)))], rows)
     yield Section(_("Covariance of the coefficients"), [block], background=True, folded=True)
+
+
+def _without_noise(covariance: Array) -> list[list[float | None]]:
+    """With 0 where two coefficients are independent, but for the rounding of numerical differences."""
+    errors = np.sqrt(np.diag(covariance))
+    cleaned = np.where(np.abs(covariance) < _NO_CORRELATION * np.outer(errors, errors), 0, covariance)
+    return [[None if np.isnan(each) else each for each in row] for row in cleaned.tolist()]
 
 
 def nested_blocks(ranking: Ranking) -> Iterator[Block]:

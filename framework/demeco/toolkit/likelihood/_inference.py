@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import cached_property
 
 import numpy as np
-from attrs import field, frozen
+from attrs import evolve, field, frozen
 
 from demeco import Catalogue, Caution, Estimate
 from demeco._kernel.estimates import ONE_SIDED
@@ -13,12 +13,14 @@ from demeco.toolkit.likelihood._estimands import Estimands
 from demeco.toolkit.likelihood._limits import WORK, Budget, ProfileLimits
 from demeco.toolkit.likelihood._links import Probability
 from demeco.toolkit.likelihood._names import Names
+from demeco.toolkit.likelihood._open_sides import open_sides
 from demeco.toolkit.likelihood._optimum import Likelihood, Optimum, curvature
 from demeco.toolkit.likelihood._quantities import Quantities, joined
 from demeco.toolkit.likelihood._scale import LOGS, Array, Scale
 
 _ = Catalogue("demeco")
 
+_NO_LIMITS = _("The data set no limit on either side.")
 _NEAR_EDGE, _NEAR_FLOOR = 1e-5, 1e-3  # for a probability, and for a value on the log link
 _RUNAWAY = 10.0  # a standard error of a logarithm: the search only stopped there because it had to stop
 _DRIFT = 1e-3  # the share of a quantity's gradient that may lie along flat axes
@@ -217,6 +219,9 @@ class Uncertainty:
             wanted |= refuted
             profile_rows(refuted & ~done)
             ends = np.where(refuted & ~done, spanned, ends)
+            if self._estimands.thorough and profile.reached:
+                is_open = open_sides(self._estimands, self.groups, profile.reached)
+                ends = np.where(is_open & (self.codes == ""), [[-np.inf], [np.inf]], ends)
         rows = self._rows(se, ends, scales)
         done &= [row.lower is not None or row.upper is not None for row in rows]
         keys = list(map(key_of, rows))
@@ -295,10 +300,17 @@ class Uncertainty:
         codes = np.where(least_only, ONE_SIDED, self.codes)
         names = ((each.parameter, index) for each in self.groups for index in each.indexes)
         numbers = np.vstack([values, se, ends]).T.tolist()
-        return [
+        rows = [
             checked(name, index, *each, code=code, least=scale.least)
             for (name, index), each, code, scale in zip(names, numbers, codes.tolist(), scales, strict=True)
         ]
+        # A coefficient keeps its value and error where a limit is open: the covariance rests on them.
+        is_effect = np.repeat([each._effects is not None for each in self.groups], self._lengths)
+        for at in np.flatnonzero(is_effect & np.isinf(ends).any(axis=0) & np.isfinite(se)):
+            rows[at] = evolve(rows[at], estimate=values[at], se=se[at])
+            if np.isinf(ends[:, at]).all():
+                rows[at] = evolve(rows[at], note=_NO_LIMITS, code="unbounded")
+        return rows
 
 
 def _counts(group: Quantities) -> bool:

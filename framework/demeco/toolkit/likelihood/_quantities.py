@@ -83,6 +83,11 @@ class Quantities:
         )
 
     @property
+    def _effects(self) -> Array | None:
+        """For coefficients and slopes: the matrix that gives them from those of the search."""
+        return self._matrix if self.link == "identity" else None
+
+    @property
     def _scale(self) -> Scale:
         return Scale(self.link, self.floor, self.least, self.ceiling)
 

@@ -58,7 +58,7 @@ class FitWording:
 
         for declared in map(self._model._declared, names):
             if rows := self._result.select(declared.name):
-                yield _("{label}: {value}.", label=declared.label, value=quote(rows, declared.unit, place))
+                yield _("{label} was {value}.", label=declared.label, value=quote(rows, declared.unit, place))
 
     def choice(self) -> Iterator[str]:
         """Which of several models the estimates come from."""

@@ -113,3 +113,13 @@ def estimates(counts: Counts, model: str, *, as_published: bool, settlers: bool 
         "phi_p": phi_p[:, None],
     }
     return {name: np.where(np.isfinite(each), each, np.nan) for name, each in found.items()}
+
+
+def growth_beyond_survival(counts: Counts) -> Array:
+    """By study: the size at occasion 2, over the survivors of occasion 1. It is 1 if no animal joins.
+
+    Survival rests on marked animals alone, but each size on the unmarked ones of the next occasion too.
+    """
+    found = estimates(counts, "general", as_published=False)
+    left = found["N"][:, 0] - counts.n[:, 0] + counts.R[:, 0]
+    return np.asarray(found["N"][:, 1].sum(axis=-1) / (left * found["S"][:, 0]).sum(axis=-1))

@@ -11,7 +11,7 @@ from demeco.toolkit.resampling import replicate, with_bootstrap
 from demeco_arnason.dataset import ZoneCaptures
 from demeco_arnason.details import ClosedFormDetails
 from demeco_arnason.models import closed_form
-from demeco_arnason.models.closed_form_warnings import NOTES, cautions, rules_of_thumb
+from demeco_arnason.models.closed_form_warnings import NOTES, cautions, recruitment, rules_of_thumb
 from demeco_capture.dataset import Array
 from demeco_capture.modelling import without_dots
 
@@ -61,6 +61,7 @@ def _estimate(model: str, data: ZoneCaptures, context: Context) -> Findings:
     counts = closed_form.Counts.of(data.summary)
     with np.errstate(all="ignore"):
         found = closed_form.estimates(counts, model, as_published=context.as_published)
+        recruits = list(recruitment(counts))
     rows = list(_rows(found, model, data))
     statistics = {}
     failures = list[Caution]()
@@ -69,7 +70,7 @@ def _estimate(model: str, data: ZoneCaptures, context: Context) -> Findings:
         replicates = _for_this_population(replicate(context, draw, context.bootstrap), rows)
         rows, statistics["failed_replicates"], failures = with_bootstrap(rows, replicates, context.level)
         rows = list(map(_holding_estimate, rows))
-    advice = list(rules_of_thumb(rows, model, data))
+    advice = [*rules_of_thumb(rows, model, data), *recruits]
     rows = [evolve(row, index={**row.index, "occasion": numbers[row.index["occasion"] - 1]}) for row in rows]
     return Findings(
         rows,

@@ -6,6 +6,7 @@ import numpy as np
 
 from demeco import Catalogue, Caution, Estimate, Remedy
 from demeco_arnason.dataset import ZoneCaptures
+from demeco_arnason.models.closed_form import Counts, growth_beyond_survival
 
 _ = Catalogue("demeco_arnason")
 
@@ -18,6 +19,8 @@ NOTES = {
 }
 _SYMBOLS = {"phi": "φ", "psi": "ψ", "phi_p": "φ p"}
 _MOST_NAMED = 20
+_MORE_THAN_SURVIVE = 1.1  # a smaller excess would hardly change the sizes
+_REPLICATES, _SIGNIFICANT = 400, 0.005
 _FEW_RECAPTURES, _SMALL_POPULATION = 5, 200  # section 1.5 of Lardeux and Loncke (1987)
 
 
@@ -76,6 +79,22 @@ def rules_of_thumb(rows: Sequence[Estimate], model: str, data: ZoneCaptures) -> 
             n=returned,
         )
         yield Caution("return_migration", message, remedies=[Remedy.using(model="general")])
+
+
+def recruitment(counts: Counts) -> Iterator[Caution]:
+    """The sizes take it that no animal joins, which they can contradict themselves."""
+    ratio = growth_beyond_survival(counts)[0]
+    if not ratio > _MORE_THAN_SURVIVE:
+        return
+    ratios = growth_beyond_survival(counts.resample(np.random.default_rng(0), _REPLICATES))
+    if np.mean(ratios > 1) > 1 - _SIGNIFICANT:
+        message = _(
+            "Animals seem to join the population: at the second occasion there are {ratio:.1f} times as many "
+            "as survived from the first. The sizes are then too high, and the capture probabilities too low. "
+            "Use --model multistate.",
+            ratio=ratio,
+        )
+        yield Caution("not_closed", message, remedies=[Remedy.using(model="multistate")])
 
 
 def _returned(data: ZoneCaptures) -> int:

@@ -18,6 +18,7 @@ MAX_GRID = 250_000
 MOST_F, MOST_E = 10_000, 0.9999
 ROUNDING = 1e-9  # years
 _MAX_FIRST_CAPTURES = 2000
+_TYPED_DECIMALS = 4
 _USUAL_STEP = 1.6  # in F, times the fished life: about a third of M, so that twelve steps reach four times M
 
 
@@ -29,6 +30,13 @@ def round_step(rough: float) -> float:
 
 def _steps(start: float, step: float, count: int) -> list[float]:
     return [float(f"{start + at * step:.10g}") for at in range(count)]
+
+
+def _first_age(tr: float, step: float) -> float:
+    """That of recruitment. One that was worked out from a length is rounded up, to a tenth of a step."""
+    if round(tr, _TYPED_DECIMALS) == tr:
+        return tr
+    return math.ceil(10 * tr / step) * step / 10
 
 
 def check_first_capture(age: float, laws: Laws) -> None:
@@ -87,7 +95,8 @@ class Scenarios:
         life = laws.horizon - laws.first
         fishing = fishing or _steps(0, round_step(_USUAL_STEP / life), 13)
         if not first:
-            ages = _steps(laws.tr, round_step(life / 10), 5)
+            step = round_step(life / 10)
+            ages = _steps(_first_age(laws.tr, step), step, 5)
             first = sorted({*ages, current[1]}) if current else ages
         if len(fishing) * len(first) > MAX_GRID or len(first) > _MAX_FIRST_CAPTURES:
             raise EstimationError(

@@ -19,7 +19,7 @@ from demeco_capture.modelling import Account, Study, drawn_study, require_catche
 from demeco_jollyseber import assumptions, figures
 from demeco_jollyseber import references as works
 from demeco_jollyseber.dataset import Captures
-from demeco_jollyseber.models import census, unseen
+from demeco_jollyseber.models import census, closure, unseen
 from demeco_jollyseber.models.one_area import Formulas, N
 from demeco_jollyseber.models.samples import CAPTURE, PI, Sampled, Samples
 from demeco_jollyseber.models.tallies import TINY
@@ -189,7 +189,12 @@ class Closed(Sampled):
         return evolve(found, estimates=[*found.estimates, *census.for_comparison(counts, context.level)])
 
     def remarks(self, beta: Array, found: Findings, given: Mapping[str, Any]) -> Findings:
-        return Findings([], details={"conditional": self.conditional})
+        study = self.study
+        warnings = []
+        # An effect of the last capture that wears off would look like a loss.
+        if study.data.histories and "td" not in study.names_in([self.formulas["p"]]):
+            warnings = list(closure.cautions(study.data, study.watched(self.classes)[self.classes.of]))
+        return Findings([], warnings=warnings, details={"conditional": self.conditional})
 
     @classmethod
     def report(cls, result: Result) -> Iterable[Block]:
