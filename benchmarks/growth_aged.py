@@ -1,6 +1,6 @@
 """Growth and mortality from lengths alone, against the ages of the same fish: docs/growth-validation.md.
 
-python benchmarks/growth_aged.py FOLDER [--given Linf,K] [--each]
+python benchmarks/growth_aged.py [FOLDER] [--given Linf,K] [--each]
 
 FOLDER is `data-raw` of the R package FSAdata (Ogle), which demeco does not ship. Any other CSV file named
 with --also needs the columns sample, length and age.
@@ -83,13 +83,14 @@ def trial(fish: pd.DataFrame, given: list[str]) -> tuple[bool, dict[str, float],
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
-    parser.add_argument("folder", type=Path)
+    parser.add_argument("folder", type=Path, nargs="?")
     parser.add_argument("--also", type=Path, nargs="*", default=[])
     parser.add_argument("--given", default="", choices=["", "Linf", "Linf,K"])
     parser.add_argument("--each", action="store_true", help="print every series")
     asked = parser.parse_args()
     given = [name for name in asked.given.split(",") if name]
-    tables = [*series(asked.folder), *((path.stem, pd.read_csv(path)) for path in asked.also)]
+    tables = list(series(asked.folder)) if asked.folder else []
+    tables += [(path.stem, pd.read_csv(path)) for path in asked.also]
 
     passed = []
     for name, fish in tables:
@@ -105,7 +106,9 @@ def main() -> None:
             ]
             print(f"{name}:", "; ".join(found) or "not trusted", flush=True)
 
-    print(f"{len(passed)} of {len(tables)} series were trusted. Of those:\n")
+    print(f"{len(passed)} of {len(tables)} series were trusted.\n")
+    if not passed:
+        return
     print("| parameter | bias | median error | limits hold the ages' value | upper limit over lower |")
     print("|---|--:|--:|--:|--:|")
     for name, (ratio, lower, upper) in zip(_NAMES, np.transpose(passed, (1, 2, 0)), strict=True):
