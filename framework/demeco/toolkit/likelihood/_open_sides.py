@@ -44,16 +44,20 @@ def _ways_out(part: Probability, points: Array) -> Iterator[tuple[int, Array]]:
     """The number of a point, and a step that takes its cells at an edge further out, and moves no other."""
     if not part.size or part._scale.link != "logit" or isinstance(part, Shares):
         return
-    logits = part._design.by_row(points)
-    sides = np.sign(logits) * (np.abs(logits) > _AT_THE_EDGE)
-    patterns = {each.tobytes(): at for at, each in enumerate(sides) if each.any()}
-    if not patterns:
-        return
-    design = part.predictor(part._design.rows, {})
-    for at in patterns.values():
-        inside = design[sides[at] == 0]
-        curvatures, axes = np.linalg.eigh(inside.T @ inside)
+    design = part._design
+    seen = set[bytes]()
+    for at, point in enumerate(points):
+        logits = design.by_row(point)
+        sides = np.sign(logits).astype(np.int8) * (np.abs(logits) > _AT_THE_EDGE)
+        if not sides.any() or sides.tobytes() in seen:
+            continue
+        seen.add(sides.tobytes())
+        # The steps that move no cell inside are the flat axes of the sum of their squared moves.
+        squares = [
+            design.gradient_from_rows(design.by_row(axis) * (sides == 0)) for axis in np.eye(part.size)
+        ]
+        curvatures, axes = np.linalg.eigh(squares)
         free = axes[:, curvatures <= _NO_CURVATURE * curvatures.max()]
-        way = free @ (free.T @ (sides[at] @ design))
-        if (longest := np.abs(design @ way).max()) > _NO_MOVE:
+        way = free @ (free.T @ design.gradient_from_rows(sides.astype(float)))
+        if (longest := np.abs(design.by_row(way)).max()) > _NO_MOVE:
             yield at, way * _FURTHER / longest
