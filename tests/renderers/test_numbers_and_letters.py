@@ -7,7 +7,7 @@ import pytest
 from matplotlib.font_manager import fontManager
 
 from demeco import Catalogue, Estimate
-from demeco.report import Figure, digits, quote
+from demeco.report import Figure, digits, p_phrase, quote
 
 _ = Catalogue("demeco")
 
@@ -23,6 +23,19 @@ _ = Catalogue("demeco")
 )
 def test_a_quoted_estimate_has_the_digits_of_its_error_and_never_more_than_five(row, said):
     assert quote(row) == said
+
+
+def test_an_impossible_value_is_called_so_in_a_sentence():
+    assert quote(Estimate("S", {}, 1.05, code="out_of_range")) == "1.05 (an impossible value)"
+
+
+def test_an_estimate_of_zero_has_the_digits_of_its_error():
+    assert digits([Estimate("F", {}, 0.0, 145.87)]) == ".0f"
+
+
+@pytest.mark.parametrize(("p", "said"), [(0.00128, "P = 0.0013"), (0.76, "P = 0.76"), (7.5e-8, "P < 0.0001")])
+def test_a_p_in_a_sentence_has_no_exponent(p, said):
+    assert p_phrase(p) == said
 
 
 def test_a_column_of_estimates_has_at_most_five_figures():

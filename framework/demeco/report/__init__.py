@@ -18,7 +18,7 @@ from demeco._kernel.blocks import (
     Warnings,
 )
 from demeco.report._abridged import abridged
-from demeco.report._digits import digits, p_value, quote
+from demeco.report._digits import digits, p_phrase, p_value, quote
 from demeco.report._pages import Item, Panel, outline, panels, split_mark, text_width
 from demeco.report._report import Numeral, Report, Style
 from demeco.report._series import series_style
@@ -53,6 +53,7 @@ __all__ = [
     "command_lines",
     "digits",
     "outline",
+    "p_phrase",
     "p_value",
     "panels",
     "quote",

@@ -153,3 +153,8 @@ def _one(estimate: Estimate, unit: str, whole: bool) -> str:
 def p_value(p: float | None) -> float | str | None:
     """The P of a test, for a column with four decimals: one that would print as 0 is "< 0.0001"."""
     return p if p is None or p >= _SMALLEST_P else _("< {p:.4f}", p=_SMALLEST_P)
+
+
+def p_phrase(p: float) -> str:
+    """The P of a test, for a sentence: "P = 0.0013", or "P < 0.0001"."""
+    return _("P = {p:.2g}", p=p) if p >= _SMALLEST_P else _("P < {p:.4f}", p=_SMALLEST_P)

@@ -20,6 +20,7 @@ from demeco.report import (
     Section,
     Table,
     digits,
+    p_phrase,
     tabulate,
 )
 from demeco_bhattacharya import figures
@@ -128,12 +129,12 @@ def _cohorts(result: Result, data: Lengths, sample: Sample) -> Iterator[Block]:
     ]
     test = (
         _(
-            "Chi-square {chi2:.1f} on {df} df, P = {p:.3g}.",
+            "Chi-square {chi2:.1f} on {df} df, {chance}.",
             chi2=sample.chi2,
             df=sample.df,
-            p=sample.p,
+            chance=p_phrase(sample.p),
         )
-        if sample.df
+        if sample.p is not None
         else _("There are too few classes to test the fit.")
     )
     named = titles(result)

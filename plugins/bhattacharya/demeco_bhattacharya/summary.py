@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from demeco import Catalogue, Estimate, Result
-from demeco.report import Summary, quote
+from demeco.report import Summary, p_phrase, quote
 from demeco_bhattacharya import references as works
 from demeco_bhattacharya.dataset import Lengths
 from demeco_bhattacharya.details import Details
@@ -184,7 +184,7 @@ def _fit(p: float) -> str:
         return _("The counts do not depart significantly from these cohorts (P = {p:.2f}).", p=p)
     if p >= POOR_FIT:
         return _("These cohorts fit the counts only fairly well (P = {p:.2g}).", p=p)
-    return _("The counts depart significantly from these cohorts (P = {p:.2g}).", p=p)
+    return _("The counts depart significantly from these cohorts ({chance}).", chance=p_phrase(p))
 
 
 def _classes(data: Lengths) -> str:

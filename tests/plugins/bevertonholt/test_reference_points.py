@@ -293,3 +293,11 @@ def test_the_ends_of_what_may_be_asked_are_answered():
 def test_a_grid_that_is_too_large_is_refused(options, words):
     with pytest.raises(demeco.EstimationError, match=words):
         demeco.analyse(attrs.evolve(MANTASOA, errors={"K": 0.04}), **options)
+
+
+def test_first_captures_start_at_a_round_age_where_recruitment_is_a_length():
+    """Fish of 21 are ln(100 / 79) / 0.3 = 0.7857 years old."""
+    sheet = b"Linf = 100\nWinf = 9000\nK = 0.3\nt0 = 0\nM = 0.4\nLr = 21\n"
+    ages = [row.index["tc"] for row in demeco.analyse(demeco.load(sheet, "bevertonholt")).select("F01")]
+    assert ages[0] == 0.8
+    assert ages == [round(each, 1) for each in ages]

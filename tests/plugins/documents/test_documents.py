@@ -106,6 +106,15 @@ def test_a_pdf_repeats_table_headers_and_embeds_every_font():
     assert len(pages[0].images) == 1
 
 
+def test_a_table_that_fills_the_last_page_of_a_pdf_adds_no_blank_one():
+    def last_page(rows):
+        table = Table(["Serial"], [[n] for n in range(rows)], notes=["A note."] * (rows % 3))
+        report = make_report("Title", ["a.csv"], "en", lambda: [table])
+        return PdfReader(io.BytesIO(demeco.render([report], "pdf"))).pages[-1].extract_text()
+
+    assert [rows for rows in range(40, 160) if last_page(rows).strip().isdecimal()] == []
+
+
 def test_latex_parses_with_booktabs_tables_and_runs_none_of_the_users_text():
     source = document("tex")
     LatexWalker(source, tolerant_parsing=False).get_latex_nodes()

@@ -135,3 +135,13 @@ def test_a_coefficient_whose_two_rates_can_both_reach_the_edge_keeps_its_value_w
     assert np.isnan([effect["lower"], effect["upper"]]).all()
     assert np.isfinite(result.covariance.to_numpy()).all()
     assert "no limit on either side" in report(result)
+
+
+def test_independent_coefficients_have_a_covariance_of_zero_in_the_report():
+    """Capture in the first session of a robust design tells nothing of survival."""
+    study = demeco.simulate("jollyseber", design="robust", size=200, occasions=4, p=0.4)
+    result = demeco.analyse(study.dataset, "robust", **study.options | {"phi": "1", "p": "session"})
+    assert 0 < abs(result.covariance.to_numpy()).min() < 1e-9
+    table = demeco.render(result, "md").rpartition("Covariance of the coefficients")[2].partition("#")[0]
+    assert "p intercept" in table
+    assert not re.search(r"\de-(09|1\d)", table)

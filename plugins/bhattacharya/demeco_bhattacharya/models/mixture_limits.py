@@ -60,11 +60,11 @@ class MixtureLimits:
         shortest, longest = self.mixture.edges[[0, -1]]
         ends = [
             (shortest, longest),
-            np.log([FLOOR, longest - shortest]),
+            (np.log(FLOOR), np.log(longest - shortest)),
             (_LEAST_LOGIT, -_LEAST_LOGIT),
             (0, np.inf),
         ]
-        return np.repeat(ends, [cohorts, cohorts, cohorts, cohorts - 1], axis=0).T
+        return np.repeat(np.array(ends, float), [cohorts, cohorts, cohorts, cohorts - 1], axis=0).T
 
 
 def _on_links(mixture: Mixture, order: Array, theta: Array) -> Array:

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from demeco import Catalogue, Caution, Estimate, Remedy
+from demeco.report import p_phrase
 from demeco_bhattacharya.dataset import Lengths
 from demeco_bhattacharya.models.cohorts import PARAMETERS, Cut
 from demeco_bhattacharya.models.lines import SEPARATED, Array
@@ -121,9 +122,9 @@ def cautions(cut: Cut, total: float, p: float | None) -> Iterator[Caution]:
         yield Caution(
             "lack_of_fit",
             _(
-                "The cohorts do not account for the counts (P = {p:.2g}). The errors may be too small, and "
+                "The cohorts do not account for the counts ({chance}). The errors may be too small, and "
                 "a small cohort may only be making up for the shape of the others.",
-                p=p,
+                chance=p_phrase(p),
             ),
         )
     if cut.lines and abs(cut.parts.sum() / total - 1) > _UNEXPLAINED:

@@ -72,7 +72,7 @@ def _rows(cut: Cut, index: dict[str, str], z: float, profile: Array | None = Non
         elif name == "sd" and se[p, k] == 0:
             yield Estimate(name, place, value, note=_HELD, code="boundary")
         else:
-            row = checked(name, place, value, se[p, k], lower[p, k], upper[p, k])
+            row = checked(name, place, value, se.item(p, k), lower.item(p, k), upper.item(p, k))
             yield evolve(row, se=se[p, k])  # other programs give it, even where a limit is open
 
 

@@ -11,12 +11,12 @@ from collections.abc import Iterator
 import numpy as np
 
 from demeco import Catalogue, Caution, Remedy
+from demeco.report import p_phrase
 from demeco_capture.dataset import Array, CaptureData
 
 _ = Catalogue("demeco_jollyseber")
 
 _SIGNIFICANT = 0.01
-_LEAST_P = 1e-4  # that is printed
 
 
 def trend(data: CaptureData, watched: Array) -> float:
@@ -46,6 +46,6 @@ def cautions(data: CaptureData, watched: Array) -> Iterator[Caution]:
             "The population does not seem closed: the longer ago animals were marked, the less they are "
             "caught ({chance}). If they die or leave, N is too high. Use --model popan, or keep to a shorter "
             "period.",
-            chance=_("P < {p:.4f}", p=_LEAST_P) if p < _LEAST_P else _("P = {p:.4f}", p=p),
+            chance=p_phrase(p),
         )
         yield Caution("not_closed", message, remedies=[Remedy.using(model="popan")])
