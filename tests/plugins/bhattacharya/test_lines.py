@@ -52,7 +52,7 @@ def test_cohorts_their_test_and_their_residuals_follow_from_the_points(porgy, un
             "chi2_p": stats.chi2.sf(chi2, df),
         }
     )
-    assert printed(text, "Chi-square") == approx([chi2, df, stats.chi2.sf(chi2, df)], rel=5e-3)
+    assert f"Chi-square {chi2:.1f} on {df} df, P < 0.0001." in text
     assert_printed(text, "4", [*values[3::5], *printed(text, "4")[5:]])
     residuals = [unit * 12.5, 623, np.log(counts[4] / counts[3]), expected[3], 623 - expected[3]]
     assert printed(text, "4", after="Midpoint") == approx(residuals, abs=0.051)
