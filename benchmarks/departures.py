@@ -52,12 +52,14 @@ def _in_classes(lengths: np.ndarray, start: float) -> Lengths:
     return Lengths(tuple(edges.tolist()), (tuple(np.histogram(lengths, edges)[0].tolist()),), ())
 
 
-def skewed(method: str, seed: Sequence[int], *, animals: int) -> demeco.Simulation:
-    """The default cohorts, each a gamma distribution with a skewness of 0.5."""
+def skewed(method: str, seed: Sequence[int], *, animals: int, **design: Any) -> demeco.Simulation:
+    """The cohorts of the `design`, or the default ones, each a gamma distribution with a skewness of 0.5."""
     rng = np.random.default_rng(seed)
-    lengths = rng.choice([10, 22, 31], animals) + 2 * (rng.gamma(16, 1, animals) - 16) / 4
+    means, sds = np.array([design.get("means", [10, 22, 31]), design.get("sds", [2, 2, 2])])
+    cohorts = rng.choice(len(means), animals, p=design.get("shares"))
+    lengths = means[cohorts] + sds[cohorts] * (rng.gamma(16, 1, animals) - 16) / 4
     data = _in_classes(lengths, np.floor(lengths.min()))
-    return evolve(demeco.simulate(method, seed=seed, animals=animals), dataset=data)
+    return evolve(demeco.simulate(method, seed=seed, animals=animals, **design), dataset=data)
 
 
 def steady_stock(_method: str, seed: Sequence[int], *, animals: int, cv: float = 0) -> demeco.Simulation:

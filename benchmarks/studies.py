@@ -170,6 +170,16 @@ SETTINGS = [
         broken=partial(departures.fished_sheet, m_times=1.1),
     ),
     Setting("bhattacharya", "ml", "", _MEASURED, _COHORTS),
+    Setting(
+        "bhattacharya",
+        "ml",
+        "three that overlap",
+        (200, 1000),
+        _COHORTS,
+        {"means": [10, 16, 20], "sds": [1.3, 1.7, 2], "shares": [0.55, 0.3, 0.15], "bin_width": 1},
+        {"cohorts": 3},
+        _SLOWEST,
+    ),
     Setting("bhattacharya", "ml", "bootstrap", _MEASURED, _COHORTS, {}, _BOOTSTRAP, _SLOWEST),
     Setting("bhattacharya", "lines", "bootstrap", _MEASURED, _COHORTS, {}, {"bootstrap": 200}, _SLOWEST),
     Setting(
