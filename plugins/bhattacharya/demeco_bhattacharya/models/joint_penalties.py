@@ -88,13 +88,10 @@ class Fit:
 
     @cached_property
     def state(self) -> "State":
-        return self.at(self.theta)
-
-    def at(self, theta: Array) -> "State":
         return State(
             self.model.survey,
-            *self.model.chances(theta),
-            theta - self.penalty.centres,
+            *self.model.chances(self.theta),
+            self.theta - self.penalty.centres,
             self.penalty.precisions,
         )
 

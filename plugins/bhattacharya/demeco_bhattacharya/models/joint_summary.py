@@ -71,7 +71,7 @@ def date_of(time: float, sine: float, cosine: float) -> float:
     sine, cosine = float(sine) / math.tau, float(cosine) / math.tau
     for _halving in range(52):
         middle = (low + high) / 2
-        # As `clock`, in plain floats, which are ten times quicker for one date.
+        # As `clock`, in plain floats, which are quicker than numpy for one date.
         shown = middle + sine * math.sin(math.tau * middle) + cosine * math.cos(math.tau * middle)
         low, high = (middle, high) if shown < time else (low, middle)
     return (low + high) / 2

@@ -33,12 +33,14 @@ class MixtureLimits:
         A limit is NaN where it was not found. That of a mean is infinite if it is beyond the lengths.
         """
         cohorts = self.mixture.cohorts
+        if cohorts == 1:
+            return None
         on_links = partial(_on_links, self.mixture, self.theta[:cohorts].argsort())
         slopes = intervals.jacobian(lambda at: on_links(at[None])[0], self.theta, 1e-6)
         errors = intervals.delta(slopes, self.covariance)
         sizes = np.ones(len(errors))
         sizes[:cohorts] = np.exp(on_links(self.theta[None])[0, cohorts : 2 * cohorts])
-        if cohorts == 1 or (errors / sizes)[: 3 * cohorts].max() < _BENT:
+        if (errors / sizes)[: 3 * cohorts].max() < _BENT:
             return None
         found = profile_limits(
             Samples(self.mixture, self.counts[None]),

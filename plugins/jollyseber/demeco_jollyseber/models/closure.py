@@ -7,6 +7,7 @@ it. Unequal capture moves it the other way, since the animals that are easiest t
 
 import math
 from collections.abc import Iterator
+from statistics import NormalDist
 
 import numpy as np
 
@@ -40,7 +41,7 @@ def trend(data: CaptureData, watched: Array) -> float:
 
 
 def cautions(data: CaptureData, watched: Array) -> Iterator[Caution]:
-    p = math.erfc(-trend(data, watched) / math.sqrt(2)) / 2
+    p = NormalDist().cdf(trend(data, watched))
     if p < _SIGNIFICANT:
         message = _(
             "The population does not seem closed: the longer ago animals were marked, the less they are "

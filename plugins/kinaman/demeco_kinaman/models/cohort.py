@@ -84,7 +84,7 @@ def thinned(since: Array, variance: Array, rate: Array) -> Array:
     shift = rate * variance
     lost = rate * (shift / 2 - since)
     come = (since - shift) / np.sqrt(variance)
-    if lost.max() < _LARGEST_LOG:  # usual, and twice as quick as on the log scale
+    if lost.max() < _LARGEST_LOG:  # usual, and quicker than on the log scale
         return np.asarray(np.exp(lost) * ndtr(come))
     return np.asarray(np.exp(lost + log_ndtr(come)))
 
